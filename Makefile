@@ -4,7 +4,7 @@ FORMATS ?= html,tex$(if $(shell command -v pdflatex),$(comma)pdf)
 comma := ,
 BIN := .venv/bin
 
-.PHONY: report test lint benchmark reference clean
+.PHONY: report test lint mutation benchmark reference clean
 
 report: .venv/.product
 	$(BIN)/estimation run specs --out reports --formats $(FORMATS) --jobs 2
@@ -17,6 +17,12 @@ lint: .venv/.development
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Plants a seeded sample of faults, and lists those that the tests miss. See docs/validation.md.
+SEED ?= 1
+mutation: .venv/.development
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[mutation]'
+	$(BIN)/python -m scripts.mutation --seed $(SEED)
 
 # Needs GNU time, gretl and R's plm, and a machine with nothing else to do. See docs/benchmarks.md.
 benchmark: .venv/.product

@@ -10,12 +10,11 @@ import pandas as pd
 import pytest
 
 from estimation.errors import InputError
-from estimation.report.blocks import Stacked
-from estimation.report.document import build_document
 from estimation.results import Results
 from estimation.runs.inputs import InputFile, Inputs, frame_files
 from estimation.runs.runner import execute
 from estimation.runs.study import Study, prepare
+from tests.reader import Report
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "data"
@@ -51,15 +50,7 @@ def codes(results: Results, step: str | None = None) -> list[str]:
 
 def shown(results: Results, slug: str) -> list[list[str]]:
     """The report's table `<step>-<key>` as text: its headings, then its rows."""
-    tables = {item.slug: block for item, block in build_document(results).tables()}
-    rows = [row for group in tables[slug].body for row in group.rows]
-    return [list(tables[slug].columns), *([_text(cell) for cell in row] for row in rows)]
-
-
-def _text(cell) -> str:
-    if isinstance(cell, Stacked):
-        return f"{_text(cell.top)} {_text(cell.bottom)}".strip()
-    return "" if cell is None else str(cell)
+    return Report(results).table(slug)
 
 
 def quarters(periods: int, start: str = "2000Q1") -> list[str]:
