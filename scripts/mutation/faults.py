@@ -5,6 +5,7 @@ import difflib
 import random
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 from cosmic_ray.ast import ast_nodes, get_ast
@@ -40,7 +41,16 @@ class Fault:
 def sample(root: Path, paths: Iterable[str], size: int, seed: int) -> tuple[list[Fault], int]:
     """Each fault is as likely as any other. Also how many there were to draw from."""
     every = [fault for path in sorted(paths) for fault in _faults(root, path)]
-    return random.Random(seed).sample(every, min(size, len(every))), len(every)
+    random.Random(seed).shuffle(every)
+    return list(islice((fault for fault in every if _compiles(fault.planted(root))), size)), len(every)
+
+
+def _compiles(source: str) -> bool:
+    try:
+        compile(source, "fault", "exec")
+    except SyntaxError:
+        return False
+    return True
 
 
 def _faults(root: Path, path: str) -> Iterator[Fault]:
