@@ -152,6 +152,12 @@ def verify(
     digest: Annotated[
         str | None, typer.Option(help="The run's digest as you recorded it, which it must still have.")
     ] = None,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Exit with 1 if the run is only partly verified.")
+    ] = False,
+    templates: Annotated[
+        Path | None, typer.Option(help="Your own copy of the templates that the run's reports used.")
+    ] = None,
 ) -> None:
     """Check a run's files against their hashes, refit from its frozen inputs and compare every number."""
     from estimation import terminal
@@ -159,10 +165,10 @@ def verify(
 
     with terminal.ProgressBar([folder]) as bar:
         verification = verify_run(
-            folder, TOLERANCE if tolerance is None else tolerance, digest, bar.start_step
+            folder, TOLERANCE if tolerance is None else tolerance, digest, bar.start_step, templates
         )
     terminal.show_verification(verification)
-    raise typer.Exit(verification.exit_status)
+    raise typer.Exit(verification.exit_status(strict))
 
 
 @app.command()

@@ -178,8 +178,14 @@ class Results(Record):
     checks: list[CheckResult] = []
     unapplied_checks: list[UnappliedCheck] = []
     card: ModelCard | None = None
+    publication: bool = False
     withheld_units: list[str] = []
     """The units whose names and rows the reports leave out: all of them, under `publication`."""
+
+    @property
+    def is_for_publication(self) -> bool:
+        """The first release recorded the units alone."""
+        return self.publication or bool(self.withheld_units)
 
     @property
     def exit_status(self) -> int:

@@ -24,8 +24,10 @@ def write_junit(report: Report, folder: Path) -> None:
         case = ElementTree.SubElement(suite, "testcase", classname=f"{results.title}.checks", name=each.name)
         ElementTree.SubElement(case, "skipped", message=f"Applied to nothing. {each.reason}")
     tags = {"tests": "testcase", "failures": "*/failure", "errors": "*/error", "skipped": "*/skipped"}
-    for element in (root, suite):
-        element.attrib |= {name: str(len(suite.findall(path))) for name, path in tags.items()}
+    counts = {name: str(len(suite.findall(path))) for name, path in tags.items()}
+    suite.attrib |= counts
+    del counts["skipped"]  # Jenkins's xUnit schema allows it on a suite alone.
+    root.attrib |= counts
     ElementTree.indent(root)
     text = _NOT_XML.sub("\ufffd", ElementTree.tostring(root, encoding="unicode"))
     write_bytes(folder / "junit.xml", f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n'.encode())

@@ -1,8 +1,9 @@
 """The formats, and writing a run's results in those that were asked for."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Self
 
@@ -23,7 +24,15 @@ _WRITERS: dict[str, Callable[[Report, Path], None]] = {
 }
 NOTEBOOK = "notebook"
 """It needs the spec and the data, and so `runs` writes it."""
-_FORMATS = (*_WRITERS, NOTEBOOK)
+_FILES = {
+    "html": ("report.html", "figures/*.svg"),
+    "tex": ("report.tex", "tables/*.tex", "figures/*.pdf"),
+    "pdf": ("report.pdf",),
+    "xlsx": ("results.xlsx",),
+    "junit": ("junit.xml",),
+    NOTEBOOK: ("review.ipynb", "review.html"),
+}
+_FORMATS = tuple(_FILES)
 
 
 @dataclass(frozen=True)
@@ -43,7 +52,18 @@ class Rendering:
             )
         if templates is not None and not templates.is_dir():
             raise EstimationError(f"{templates}: There is no such folder of templates. Check the path.")
-        return cls(tuple(name for name in _FORMATS if name in asked), templates)
+        return cls.among(asked, templates)
+
+    @classmethod
+    def among(cls, names: Container[str | None], templates: Path | None) -> Self:
+        return cls(tuple(name for name in _FORMATS if name in names), templates)
+
+
+def format_of(path: str) -> str | None:
+    """The format that writes this file of a run's folder."""
+    return next(
+        (name for name, files in _FILES.items() if any(fnmatchcase(path, each) for each in files)), None
+    )
 
 
 def render(results: Results, folder: Path, rendering: Rendering) -> tuple[str, ...]:

@@ -67,15 +67,18 @@ def write_pdf(report: Report, folder: Path) -> None:
             "No PDF was made, because pdflatex is not on the PATH. Install TeX Live or MiKTeX, or compile "
             "report.tex elsewhere, or print report.html from a browser."
         )
-    with tempfile.TemporaryDirectory() as scratch:
-        command = [pdflatex, "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape"]
+    # TeX looks for packages in its working directory first, so that holds only what is written here.
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        write_tex(report, scratch)
+        command = [str(Path(pdflatex).absolute()), "-interaction=nonstopmode", "-halt-on-error"]
         # The file's ID would otherwise be a hash of the scratch folder's name, and differ on each run.
-        command += [f"-output-directory={scratch}", "-jobname=report", r"\pdftrailerid{}\input{report.tex}"]
+        command += ["-no-shell-escape", "-jobname=report", r"\pdftrailerid{}\input{report.tex}"]
         for _ in range(3):
-            log = _compile(command, folder)
+            log = _compile(command, scratch)
             if "Rerun" not in log:
                 break
-        shutil.copyfile(Path(scratch, "report.pdf"), folder / "report.pdf")
+        shutil.copyfile(scratch / "report.pdf", folder / "report.pdf")
 
 
 def _compile(command: list[str], folder: Path) -> str:

@@ -1,6 +1,7 @@
 """The JSON of a run: written to be read and diffed, and opened with a clear word on what is wrong."""
 
 import json
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TypeVar
@@ -65,6 +66,19 @@ def read_record(path: Path, model: type[_Record], newest: int) -> _Record:
         first = error.errors()[0]
         place = f", at {'.'.join(map(str, first['loc']))}" if first["loc"] else ""
         raise _damaged(path, first["msg"].removeprefix("Value error, ") + place) from None
+
+
+def read_unambiguous(path: Path) -> JsonValue:
+    """A key written twice would show one value to a person, or to another program, and the other to us."""
+
+    def mapping(pairs: list[tuple[str, JsonValue]]) -> dict[str, JsonValue]:
+        if len(found := dict(pairs)) < len(pairs):
+            ((key, _),) = Counter(key for key, _ in pairs).most_common(1)
+            raise _damaged(path, f"It gives the key {key!r} twice in one place")
+        return found
+
+    stored: JsonValue = json.loads(path.read_bytes(), object_pairs_hook=mapping)
+    return stored
 
 
 def _damaged(path: Path, cause: str) -> InputError:

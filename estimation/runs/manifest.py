@@ -15,6 +15,7 @@ from estimation.runs.software import Software
 MANIFEST_FORMAT = 1
 MANIFEST = "manifest.json"
 RESULTS = "results.json"
+INPUTS = "inputs"
 
 
 def _within_the_folder(path: str) -> str:
@@ -63,10 +64,16 @@ class Manifest(Record):
     outputs: dict[RunPath, Sha256]
 
     @model_validator(mode="after")
-    def _hashes_all_that_it_uses(self) -> Self:
+    def _lists_what_it_uses(self) -> Self:
         used = {each.path for each in (self.spec, *self.blocks.values())}
         if unhashed := sorted(used - self.inputs.keys() | {RESULTS} - self.outputs.keys()):
             raise ValueError(f"It has no hash of {unhashed[0]}")
+        if unused := sorted(self.inputs.keys() - used):
+            raise ValueError(f"It lists {unused[0]} as an input, but no block of the spec reads that")
+        if elsewhere := sorted(path for path in used if path.rpartition("/")[0] != INPUTS):
+            raise ValueError(f"It lists {elsewhere[0]} as an input, but that is not a file of {INPUTS}/")
+        if both := sorted(self.outputs.keys() & {MANIFEST, *used}):
+            raise ValueError(f"It lists {both[0]} as an output")
         return self
 
     @property
@@ -82,6 +89,8 @@ class Manifest(Record):
 def _fault(folder: Path, path: str, recorded: str) -> str | None:
     if leads_outside(folder, path):
         return "is a link that leads outside the run's folder"
+    if is_linked(folder, path):
+        return "is a link, and a run holds none"
     if not (folder / path).is_file():
         return "is missing"
     return None if sha256(folder / path) == recorded else "has changed since it was recorded"
@@ -94,11 +103,21 @@ def leads_outside(folder: Path, path: str) -> bool:
         return True
 
 
+def is_linked(folder: Path, path: str) -> bool:
+    """Whether the file, or a folder on the way to it, is a link."""
+    return any((folder / each).is_symlink() for each in (Path(path), *Path(path).parents[:-1]))
+
+
+def is_plain_file(folder: Path, path: str) -> bool:
+    return not leads_outside(folder, path) and not is_linked(folder, path) and (folder / path).is_file()
+
+
 def sha256(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def files_under(folder: Path) -> list[str]:
-    """As a manifest writes them."""
-    return sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file())
+    """As a manifest writes them. A link counts as a file, and is not followed."""
+    files = (path for path in folder.rglob("*") if path.is_symlink() or path.is_file())
+    return sorted(path.relative_to(folder).as_posix() for path in files)

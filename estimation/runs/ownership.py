@@ -9,7 +9,7 @@ from pathlib import Path
 
 from estimation.errors import Fault, InputError
 from estimation.runs.json_files import NewerFormatError
-from estimation.runs.manifest import MANIFEST, Manifest, leads_outside
+from estimation.runs.manifest import MANIFEST, Manifest, is_plain_file, leads_outside
 from estimation.runs.stored import open_manifest
 from estimation.runs.transaction import exclusive, flush
 from estimation.words import listing
@@ -60,10 +60,6 @@ def _obstacle(folder: Path, path: str, own: dict[str, str]) -> str | None:
         path.casefold() in own and is_plain_file(folder, path) and twin.exists() and target.samefile(twin)
     )
     return None if is_own else path
-
-
-def is_plain_file(folder: Path, path: str) -> bool:
-    return (folder / path).is_file() and not (folder / path).is_symlink() and not leads_outside(folder, path)
 
 
 def keep_edited(path: Path) -> str:

@@ -129,6 +129,7 @@ def _results(study: Study, steps: dict[str, StepResult], broken: dict[Place, str
         title=spec.heading.title,
         description=spec.heading.description,
         card=ModelCard.model_validate(dict(spec.heading.card)) if spec.heading.card else None,
+        publication=spec.heading.publication,
         withheld_units=sorted(units) if spec.heading.publication else [],
         significance=spec.heading.significance,
         seed=spec.heading.seed,

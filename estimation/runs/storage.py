@@ -1,7 +1,7 @@
 """Writing a run's folder, and writing its reports again. See docs/audit-a-run.md."""
 
+import os
 import re
-import shutil
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -12,16 +12,28 @@ from pathlib import Path, PurePosixPath
 from estimation.errors import EstimationError, Fault, InputError
 from estimation.report.rendering import NOTEBOOK, Rendering, render
 from estimation.report.templating import write_bytes
-from estimation.results import Results
+from estimation.runs.formats import write_formats
 from estimation.runs.inputs import InputFile, Inputs
 from estimation.runs.json_files import encode
-from estimation.runs.manifest import MANIFEST, RESULTS, FrozenInput, Manifest, Rendered, files_under, sha256
-from estimation.runs.notebook import write_notebook
-from estimation.runs.ownership import earlier_manifest, is_plain_file, keep_edited, refuse_foreign_files
+from estimation.runs.manifest import (
+    INPUTS,
+    MANIFEST,
+    RESULTS,
+    FrozenInput,
+    Manifest,
+    Rendered,
+    files_under,
+    is_plain_file,
+    sha256,
+)
+from estimation.runs.named_files import refuse_unnamed_files
+from estimation.runs.ownership import earlier_manifest, keep_edited, refuse_foreign_files
 from estimation.runs.runner import Execution
 from estimation.runs.software import installed_software
 from estimation.runs.stored import frozen_inputs, is_bare, open_manifest, open_results, open_run
 from estimation.runs.transaction import PREFIX, commit, exclusive
+from estimation.spec.loading import load_spec
+from estimation.steps.registry import KINDS
 
 
 @dataclass(frozen=True)
@@ -71,11 +83,13 @@ def store_packed(packed: Packed, folder: Path) -> Receipt:
 
 def pack(execution: Execution, inputs: Inputs, rendering: Rendering) -> Packed:
     with _scratch() as staging:
-        frozen = _freeze(inputs, staging)
-        input_hashes = _hashes(staging)
-        write_bytes(staging / RESULTS, encode(execution.results))
+        frozen = _freeze(inputs)
         blocks = {block: frozen[file] for block, file in inputs.files.items()}
-        problems, doubts = _write_formats(execution.results, inputs, blocks, staging, rendering)
+        problems, doubts = write_formats(execution.results, staging, rendering, inputs, blocks)
+        write_bytes(staging / RESULTS, encode(execution.results))
+        output_hashes = _hashes(staging)
+        for file, place in frozen.items():
+            write_bytes(staging / place.path, file.content)
         rendered = _rendered(rendering)
         manifest = Manifest(
             created=rendered.time,
@@ -86,8 +100,8 @@ def pack(execution: Execution, inputs: Inputs, rendering: Rendering) -> Packed:
             renderings=[rendered],
             spec=frozen[inputs.spec],
             blocks=blocks,
-            inputs=input_hashes,
-            outputs=_hashes(staging, but=input_hashes),
+            inputs=_hashes(staging, but=output_hashes),
+            outputs=output_hashes,
         )
         files = {path: (staging / path).read_bytes() for path in manifest.files}
         return Packed(manifest, files, problems, doubts)
@@ -101,21 +115,16 @@ def render_again(folder: Path, rendering: Rendering) -> Receipt:
     with _writing(folder) as staging:
         run = open_run(folder)
         # Confidential inputs may have been taken out, and only the notebook reads them.
-        withheld = {path for path in run.manifest.inputs if not (folder / path).exists()}
+        withheld = {path for path in run.manifest.inputs if not os.path.lexists(folder / path)}
         if run.faults.keys() - (set() if NOTEBOOK in rendering.formats else withheld):
             remedy = "No report is made from a record that has changed. Restore it, or run the spec again."
             raise EstimationError("\n".join([*run.doubts(), remedy]))
         earlier = run.manifest
-        record = {path: earlier.files[path] for path in (RESULTS, *earlier.inputs) if path not in withheld}
-        for path in record:
-            (staging / path).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(folder / path, staging / path)
-        if withheld:
-            problems, doubts = render(run.results, staging, rendering), tuple(run.doubts())
-        else:
-            inputs = frozen_inputs(folder, earlier)
-            problems, doubts = _write_formats(run.results, inputs, earlier.blocks, staging, rendering)
-        written = _hashes(staging, but=record)
+        inputs = None if withheld else frozen_inputs(folder, earlier)
+        if inputs:
+            refuse_unnamed_files(load_spec(inputs.spec.content, str(inputs.spec_path), KINDS), inputs)
+        problems, doubts = write_formats(run.results, staging, rendering, inputs, earlier.blocks)
+        written = _hashes(staging)
         if not written:
             return Receipt(sha256(folder / MANIFEST), problems)
         kept = earlier.outputs if problems else _not_superseded(earlier.outputs, written)
@@ -124,7 +133,7 @@ def render_again(folder: Path, rendering: Rendering) -> Receipt:
             "renderings": [*earlier.renderings, _rendered(rendering)],
         }
         notices = _publish(staging, folder, earlier.model_copy(update=changes), earlier)
-        return Receipt(sha256(folder / MANIFEST), problems, (*doubts, *notices))
+        return Receipt(sha256(folder / MANIFEST), problems, (*run.doubts(), *doubts, *notices))
 
 
 def _render_bare(folder: Path, rendering: Rendering) -> Receipt:
@@ -139,18 +148,6 @@ def _render_bare(folder: Path, rendering: Rendering) -> Receipt:
         for path in written:
             write_bytes(folder / path, (staging / path).read_bytes())
     return Receipt("", problems, (f"{folder} has no {MANIFEST}, so these reports cannot be verified.",))
-
-
-def _write_formats(
-    results: Results, inputs: Inputs, blocks: Mapping[str, FrozenInput], staging: Path, rendering: Rendering
-) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """What could not be written, and where the notebook disagrees with the run."""
-    problems = render(results, staging, rendering)
-    if NOTEBOOK not in rendering.formats:
-        return problems, ()
-    paths = {block: frozen.path for block, frozen in blocks.items()}
-    review = write_notebook(results, inputs, paths, staging, rendering.templates)
-    return (*problems, *review.problems), review.notices
 
 
 @contextmanager
@@ -179,7 +176,7 @@ def _writing(folder: Path) -> Iterator[Path]:
         ) from error
 
 
-def _freeze(inputs: Inputs, staging: Path) -> dict[InputFile, FrozenInput]:
+def _freeze(inputs: Inputs) -> dict[InputFile, FrozenInput]:
     """Each distinct file once, under a name of its own that every system accepts."""
     frozen: dict[InputFile, FrozenInput] = {}
     taken: set[str] = set()
@@ -190,8 +187,7 @@ def _freeze(inputs: Inputs, staging: Path) -> dict[InputFile, FrozenInput]:
             copies += 1
             name = first.with_stem(f"{first.stem}-{copies}")
         taken.add(name.name.casefold())
-        frozen[file] = FrozenInput(path=f"inputs/{name}", name=file.name, from_frame=file.from_frame)
-        write_bytes(staging / frozen[file].path, file.content)
+        frozen[file] = FrozenInput(path=f"{INPUTS}/{name}", name=file.name, from_frame=file.from_frame)
     return frozen
 
 

@@ -7,7 +7,7 @@ from estimation.errors import Fault, InputError
 from estimation.results import FORMAT, Results
 from estimation.runs.inputs import InputFile, Inputs
 from estimation.runs.json_files import read_record
-from estimation.runs.manifest import MANIFEST, MANIFEST_FORMAT, RESULTS, FrozenInput, Manifest, leads_outside
+from estimation.runs.manifest import MANIFEST, MANIFEST_FORMAT, RESULTS, FrozenInput, Manifest, is_plain_file
 from estimation.runs.transaction import recover
 from estimation.words import listing
 
@@ -60,7 +60,7 @@ def frozen_inputs(folder: Path, manifest: Manifest) -> Inputs:
 
 
 def _file(folder: Path, name: str) -> Path:
-    if leads_outside(folder, name) or not (folder / name).is_file():
+    if not is_plain_file(folder, name):
         raise InputError([Fault(str(folder), _absence(folder, name))])
     return folder / name
 

@@ -14,6 +14,7 @@ from estimation.errors import Fault, InputError, ModelError
 from estimation.results import Finding
 from estimation.runs.checks.plan import POLICY, Plan, plan_checks
 from estimation.runs.inputs import Inputs
+from estimation.runs.named_files import refuse_unnamed_files
 from estimation.spec.dependencies import Needs, find_needs, in_order
 from estimation.spec.document import Place
 from estimation.spec.expressions import Expression, Formula, Terms
@@ -92,7 +93,10 @@ def prepare(inputs: Inputs) -> Study:
     """Raises `InputError` with every fault of the spec and its data."""
     spec = load_spec(inputs.spec.content, str(inputs.spec_path), KINDS)
     study = Study(inputs, spec, find_needs(spec))
-    _check_frames(study)
+    if inputs.frozen:
+        refuse_unnamed_files(spec, inputs)
+    else:
+        _check_frames(study)
     blocks = dict(spec.blocks())
     order = in_order(study.needs)
     for place in order:

@@ -59,9 +59,13 @@ def exclusive(target: Path, wait: float = _WAIT_SECONDS) -> Iterator[Path]:
         lock.release()
 
 
+def is_interrupted(folder: Path) -> bool:
+    return os.path.lexists(folder / _JOURNAL / "plan")
+
+
 def recover(folder: Path) -> None:
     """Before reading: undo a switch that was cut short, or wait for one that is under way."""
-    if (folder / _JOURNAL / "plan").exists():
+    if is_interrupted(folder):
         with exclusive(folder):
             pass
 
@@ -103,7 +107,9 @@ def _roll_back(folder: Path) -> None:
         return
     if leads_outside(folder, _JOURNAL):
         raise EstimationError(f"{journal}: This is a link that leads outside the run's folder. Remove it.")
-    if (journal / "plan").exists():
+    if links := [path for path in journal.rglob("*") if path.is_symlink()]:
+        raise EstimationError(f"{links[0]}: This is a link, and a run holds none. Remove it.")
+    if (journal / "plan").is_file():
         plan = read_record(journal / "plan", _Plan, 1)
         if (journal / "new" / MANIFEST).exists():
             _undo(folder, plan)

@@ -9,13 +9,20 @@ from estimation.report.blocks import Group, Number, Table
 from estimation.report.comparison import Comparison, comparison_tables, headline
 from estimation.runs.verify import Verification
 from estimation.terminal.console import OUT, STYLES, printable, show_digest, show_line, show_notices
+from estimation.words import count, listing
 
 _MOST_DIFFERENCES = 50
 _MOST_ROWS = 8
 _VERDICTS = {
-    0: ("Verified.", "green"),
-    1: ("Not verified: there are differences.", "bold red"),
-    2: ("Not verified: the refit could not run.", "bold red"),
+    "ok": ("Verified.", "green"),
+    "partly": ("Partly verified: the numbers agree, but {left} could not be reproduced.", "bold yellow"),
+    "differs": ("Not verified: there are differences.", "bold red"),
+    "failed": ("Not verified: the refit could not run.", "bold red"),
+}
+_LEFT = {
+    "hashes": "the folder as you had it",
+    "refit": "some findings, tables or other parts of results.json",
+    "reports": "some reports",
 }
 
 
@@ -25,14 +32,21 @@ def show_verification(verification: Verification) -> None:
         status = (f"  {stage.status:<9}", STYLES[stage.status])
         OUT.print(Text.assemble(status, f"{stage.name:<9}", printable(stage.summary)), soft_wrap=True)
         _show_list(stage.differences, "red")
+        _show_list([f"Not reproduced: {each}" for each in stage.unreproduced], "yellow")
         _show_list(stage.notes, "dim")
+    if warnings := [each for stage in verification.stages for each in stage.warnings]:
+        show_line(f"The refit raises {count(len(warnings), 'warning')} that the record lacks:", "bold yellow")
+        for each in warnings:  # All of them, and whole.
+            show_line(f"    {each}", "yellow")
     if verification.software:
         show_line("The software differs from the run's:")
         _show_list([f"{name}: {then} then, {now} now" for name, then, now in verification.software], "")
     else:
         show_line("The software is that of the run.")
     show_digest(verification.digest)
-    show_line(*_VERDICTS[verification.exit_status])
+    verdict, style = _VERDICTS[verification.verdict]
+    left = listing(_LEFT[stage.name] for stage in verification.stages if stage.unreproduced)
+    show_line(verdict.format(left=left), style)
 
 
 def _show_list(lines: Sequence[str], style: str) -> None:

@@ -14,7 +14,7 @@ ERR = Console(markup=False, highlight=False, emoji=False, stderr=True)
 STYLES = {
     **dict.fromkeys(("ok", "pass"), "green"),
     **dict.fromkeys(("failed", "fail", "differs"), "bold red"),
-    **dict.fromkeys(("skipped", "warning", "warn", "waived"), "yellow"),
+    **dict.fromkeys(("skipped", "partly", "warning", "warn", "waived"), "yellow"),
     "note": "dim",
 }
 

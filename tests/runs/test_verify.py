@@ -4,9 +4,9 @@ from datetime import date
 import pytest
 
 from estimation.report.rendering import Rendering
-from estimation.runs.agreement import Agreement
 from estimation.runs.batch import run_inputs
 from estimation.runs.inputs import spec_inputs
+from estimation.runs.verify.agreement import Agreement
 from tests.runs.desk import SPEC, banks, command, digest, edit, read, rehash, snapshot, stored, write_study
 
 
@@ -96,7 +96,7 @@ def test_only_another_release_may_add_to_the_results(tmp_path, change, in_anothe
     assert command("verify", run)[0] == 1
     edit(run / "manifest.json", lambda manifest: manifest["software"].update(estimation="0.0.1"))
     status, output = command("verify", run)
-    assert (status, "Put down to the release" in output) == (in_another_release, not in_another_release)
+    assert (status, "Partly verified" in output) == (in_another_release, not in_another_release)
 
 
 @pytest.mark.parametrize("path", ["report.html", "report.tex"])
@@ -122,7 +122,10 @@ def test_missing_and_garbled_files_are_differences(tmp_path):
 
 def test_a_refit_never_reads_a_file_from_outside_the_run(tmp_path):
     run = stored(tmp_path, SPEC.replace("banks.csv", f"'{tmp_path / 'banks.csv'}'"))
-    edit(run / "manifest.json", lambda manifest: manifest["blocks"].clear())
+    edit(
+        run / "manifest.json",
+        lambda manifest: (manifest["blocks"].clear(), manifest["inputs"].pop("inputs/banks.csv")),
+    )
     status, output = command("verify", run)
     assert (status, "lists no frozen file" in output) == (2, True)
 

@@ -3,9 +3,11 @@
 import os
 import re
 import shutil
+import signal
 import socket
 import subprocess
 import sys
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -19,7 +21,7 @@ from estimation.runs.inputs import spec_inputs
 from estimation.runs.software import installed_software
 from estimation.runs.study import prepare
 from estimation.runs.workers import jobs, local
-from tests.runs.desk import SPEC, banks, command, names, read, snapshot, write_study
+from tests.runs.desk import SPEC, banks, command, names, read, snapshot, start, write_study
 from tests.support import ROOT
 
 STUDY = SPEC + "policy: rules.yaml\n"
@@ -177,3 +179,17 @@ def test_a_dead_process_costs_one_spec_and_its_successor_has_one_blas_thread(stu
         replies = dict(workers(iter([fatal, probe]), Rendering()))
     assert "died while it had this spec" in replies["fatal"].problems[0]
     assert replies[job.path].results.title == "1 thread"
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Needs process groups")
+def test_workers_end_when_their_command_is_killed(tmp_path):
+    """Its output is a pipe that the workers inherit, so the pipe ends only when they all have."""
+    specs = [write_study(tmp_path, name=f"{name}.yaml") for name in "abc"]
+    dies = "import os, estimation.runs.batch as b; b.store_packed = lambda *_: os.kill(os.getpid(), 9)"
+    process = start("run", *specs, "--out", tmp_path / "out", "--formats", "json", "--jobs", 2, before=dies)
+    try:
+        process.communicate(timeout=120)
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+    assert process.returncode == -signal.SIGKILL

@@ -16,6 +16,8 @@ from estimation.errors import EstimationError, describe_defect
 from estimation.report.templating import Templates, write_text
 from estimation.results import Results
 from estimation.runs.inputs import Inputs
+from estimation.runs.json_files import encode
+from estimation.runs.manifest import RESULTS
 from estimation.runs.notebook.cells import Recipes
 from estimation.runs.notebook.contents import review_cells
 from estimation.runs.study import prepare
@@ -35,7 +37,7 @@ class Review:
 def write_notebook(
     results: Results, inputs: Inputs, paths: Mapping[str, str], folder: Path, templates: Path | None
 ) -> Review:
-    """`folder` holds `results.json` already, and each block's frozen file at its place in `paths`."""
+    """`paths` gives the place of each block's frozen file in a run's folder."""
     if absent := [name for name in _EXTRA if find_spec(name) is None]:
         message = (
             f"No notebook was made, because it needs {listing(absent)}. Install the extra with "
@@ -57,7 +59,9 @@ def _write(
 ) -> Review:
     from estimation.runs.notebook.execution import execute
 
-    executed = execute(review_cells(prepare(inputs), results, paths, Recipes(templates)), folder)
+    cells = review_cells(prepare(inputs), results, paths, Recipes(templates))
+    files = {paths[block]: file.content for block, file in inputs.files.items()}
+    executed = execute(cells, files | {RESULTS: encode(results)})
     page = Templates(templates).fill("notebook/_page.html.j2", title=results.title, notebook=executed)
     write_text(folder / "review.ipynb", executed.source)
     write_text(folder / "review.html", page)

@@ -5,7 +5,7 @@ import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,6 +18,7 @@ from nbconvert import HTMLExporter
 from pygments.formatters import HtmlFormatter
 
 from estimation.errors import EstimationError
+from estimation.report.templating import write_bytes
 from estimation.runs.notebook.cells import Cell
 
 _CELL_SECONDS = 900
@@ -38,13 +39,19 @@ class Executed:
     """The values that the notebook's summary counts as differing."""
 
 
-def execute(cells: Sequence[Cell], folder: Path) -> Executed:
-    """A cell that fails stops no other."""
+def execute(cells: Sequence[Cell], files: Mapping[str, bytes]) -> Executed:
+    """In a new folder that holds `files` alone, and from which nothing can be imported.
+
+    A cell that fails stops no other.
+    """
     nodes = [_node(cell, position) for position, cell in enumerate(cells)]
     notebook = nbformat.from_dict(
         {"nbformat": 4, "nbformat_minor": 5, "metadata": {"kernelspec": _KERNEL}, "cells": nodes}
     )
     with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch, "run")
+        for path, content in files.items():
+            write_bytes(folder / path, content)
         client = NotebookClient(
             notebook,
             _kernel(Path(scratch)),
@@ -60,9 +67,11 @@ def execute(cells: Sequence[Cell], folder: Path) -> Executed:
             cause = str(error).strip().partition("\n")[0].rstrip(".")
             raise EstimationError(f"Its kernel stopped: {cause}. Check the memory that is free.") from None
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    # By default nbconvert looks for templates, which are code, in the working directory.
+    exporter = HTMLExporter(template_name="basic", exclude_anchor_links=True, extra_template_basedirs=[])
     return Executed(
         source=nbformat.writes(notebook) + "\n",
-        body=HTMLExporter(template_name="basic", exclude_anchor_links=True).from_notebook_node(notebook)[0],
+        body=exporter.from_notebook_node(notebook)[0],
         style=HtmlFormatter().get_style_defs(".highlight"),
         errors=tuple(f"{each.ename}: {each.evalue}" for each in outputs if each.output_type == "error"),
         differing=max((each.get("metadata", {}).get("differing", 0) for each in outputs), default=0),
@@ -79,7 +88,8 @@ def _node(cell: Cell, position: int) -> dict[str, object]:
 
 def _kernel(scratch: Path) -> AsyncKernelManager:
     """This interpreter, from a registry of its own, so that no kernel of the user's can stand in for it."""
-    command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+    command = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+    command.append("--InteractiveShellApp.ignore_cwd=True")
     command.append("--InteractiveShell.xmode=Minimal")  # A traceback would hold this machine's paths.
     (scratch / "review").mkdir()
     (scratch / "review" / "kernel.json").write_text(json.dumps(_KERNEL | {"argv": command}))

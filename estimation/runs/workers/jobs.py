@@ -9,15 +9,12 @@ from pathlib import Path
 from estimation.errors import EstimationError, describe_defect
 from estimation.report.rendering import Rendering
 from estimation.results import Results
-from estimation.runs.checks.plan import POLICY
 from estimation.runs.inputs import InputFile, Inputs, spec_inputs
+from estimation.runs.named_files import named_files
 from estimation.runs.runner import Progress, execute
 from estimation.runs.storage import Packed, pack
 from estimation.runs.study import prepare
-from estimation.spec.loading import Spec, load_spec
-from estimation.spec.references import FileName, mentions
-from estimation.spec.scenarios import FileScenario
-from estimation.steps.base import Step
+from estimation.spec.loading import load_spec
 from estimation.steps.registry import KINDS
 
 
@@ -53,7 +50,7 @@ def read_job(path: Path) -> Job:
     inputs = spec_inputs(path)
     spec = load_spec(inputs.spec.content, str(path), KINDS)
     try:
-        for block, file in _named_files(spec):
+        for block, file in named_files(spec):
             inputs.read(block, file)
     except ValueError:
         prepare(inputs)  # It raises this fault with its line, and all the others.
@@ -83,16 +80,3 @@ def death(job: Job, worker: str) -> Failed:
         "lack of memory. Run the spec again, alone if need be."
     )
     return Failed((message,))
-
-
-def _named_files(spec: Spec[Step]) -> Iterator[tuple[str, str | None]]:
-    for name, data in spec.data.items():
-        yield f"data.{name}", data.file
-    for name, scenario in spec.scenarios.items():
-        if isinstance(scenario, FileScenario):
-            yield f"scenarios.{name}", scenario.file
-    for mention in mentions(spec.steps, ("steps",)):
-        if isinstance(mention.text, FileName):
-            yield ".".join(map(str, mention.place)), mention.text
-    for number, file in enumerate(spec.gates.policies, start=1):
-        yield f"{POLICY}.{number}", file

@@ -1,13 +1,16 @@
 """Workers on this machine: this process itself, or joblib's."""
 
+import os
+import shutil
 import signal
 import tempfile
 import threading
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import islice
+from multiprocessing.connection import Connection, Pipe
 
 from estimation.report.rendering import Rendering
 from estimation.runs.runner import Progress
@@ -16,8 +19,6 @@ from estimation.runs.workers.jobs import Job, Replies, Reply, Workers, death, wo
 _ONE_THREAD = dict.fromkeys(
     ["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
 )
-_IDLE_SECONDS = 300
-"""A worker whose command was killed outright ends after this."""
 
 
 def this_process(progress: Progress | None = None) -> Workers:
@@ -28,18 +29,33 @@ def this_process(progress: Progress | None = None) -> Workers:
 def processes(number: int) -> Iterator[Workers]:
     # Workers keep their temporary files here, because one that is killed cannot remove them.
     with tempfile.TemporaryDirectory(prefix="estimation-", ignore_cleanup_errors=True) as scratch:
-        pool = [_Process(scratch) for _ in range(number)]
-        try:
-            yield partial(_share_out, pool)
-        finally:
-            for process in pool:
-                process.stop()
+        lifeline, held = Pipe(duplex=False)
+        pool = [_Process(scratch, lifeline) for _ in range(number)]
+        with lifeline, held:
+            try:
+                yield partial(_share_out, pool)
+            finally:
+                for process in pool:
+                    process.stop()
+
+
+def _end_with_the_command(lifeline: Connection, scratch: str) -> None:
+    """In a worker. The command alone holds the pipe's other end, which closes however the command dies."""
+
+    def watch() -> None:
+        with suppress(EOFError, OSError):
+            lifeline.recv_bytes()
+        shutil.rmtree(scratch, ignore_errors=True)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
 class _Process:
     """An executor of one worker. In `joblib.Parallel`, one death would fail every task under way."""
 
-    def __init__(self, scratch: str) -> None:
+    def __init__(self, scratch: str, lifeline: Connection) -> None:
+        self._watched = lifeline, scratch
         self._environment = _ONE_THREAD | {"TMPDIR": scratch}
         self._renew()
 
@@ -59,7 +75,9 @@ class _Process:
     def _renew(self) -> None:
         from joblib.externals.loky import ProcessPoolExecutor
 
-        self._executor = ProcessPoolExecutor(1, timeout=_IDLE_SECONDS, env=self._environment)
+        self._executor = ProcessPoolExecutor(
+            1, initializer=_end_with_the_command, initargs=self._watched, env=self._environment
+        )
 
 
 def _share_out(pool: list[_Process], jobs: Iterator[Job], rendering: Rendering) -> Replies:

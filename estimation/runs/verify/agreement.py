@@ -12,7 +12,7 @@ from estimation.runs.row_keys import pair_rows
 SMALLEST_SCALE = 1e-4
 """A smaller number is judged as if it were this large, since what is zero in theory is noise in practice."""
 
-_PROSE = frozenset({"message", "error", "reason", "description", "rule", "found"})
+_PROSE = frozenset({"message", "error", "reason", "description", "rule", "found", "level"})
 _QUOTED_NUMBER = re.compile(r"([-−]?\d+(?:,\d{3})*(?:\.\d+(?:e[-+]\d{1,3})?|e[-+]\d{1,3}))")
 
 
@@ -26,7 +26,7 @@ class Agreement:
     """The largest relative difference."""
     differences: list[str] = field(default_factory=list)
     excused: list[str] = field(default_factory=list)
-    """What is put down to the release."""
+    """What another release may explain. It is left unreproduced."""
 
     def compare(self, stored: JsonValue, refit: JsonValue, place: str = "", key: str = "") -> None:
         if isinstance(stored, dict) and isinstance(refit, dict):
@@ -37,7 +37,7 @@ class Agreement:
             for position, pair in enumerate(zip(stored, refit, strict=True)):
                 self.compare(*pair, f"{place}[{position}]", key)
         elif key in _PROSE and isinstance(stored, str) and isinstance(refit, str):
-            if not self._say_the_same(stored, refit):
+            if not self.say_the_same(stored, refit):
                 self._put_down_to_release(f"{place}: stored {_show(stored)}, refit {_show(refit)}")
         elif not self._equal(stored, refit):
             self.differences.append(f"{place}: stored {_show(stored)}, refit {_show(refit)}")
@@ -57,7 +57,7 @@ class Agreement:
                 self.compare(stored[key], refit[key], inner, key)
             elif place == "steps":  # The spec names the steps, so no release adds one.
                 self.differences.append(f"{inner}: in the refit, but not stored")
-            else:
+            elif self.same_release or not _is_unset(refit[key], place):
                 column = re.sub(r" \[.*\] ", ", column ", inner)
                 self._put_down_to_release(f"{column}: in the refit, but not stored")
 
@@ -92,7 +92,7 @@ class Agreement:
         self.largest = max(self.largest, gap)
         return gap <= self.tolerance
 
-    def _say_the_same(self, stored: str, refit: str) -> bool:
+    def say_the_same(self, stored: str, refit: str) -> bool:
         """The same words, and decimals that differ by no more than rounding their last digit explains."""
         ours, theirs = _QUOTED_NUMBER.split(stored), _QUOTED_NUMBER.split(refit)
         if ours[::2] != theirs[::2]:
@@ -103,6 +103,12 @@ class Agreement:
             if float(abs(old - new)) > last_digit + self.tolerance * max(abs(float(new)), SMALLEST_SCALE):
                 return False
         return True
+
+
+def _is_unset(value: JsonValue, place: str) -> bool:
+    """Whether a key that another release lacks says no more than its absence does. A cell always does."""
+    is_empty = value is None or value is False or value in ([], {})
+    return is_empty and ".tables" not in place
 
 
 def _rows(value: JsonValue) -> list[dict[str, JsonValue]] | None:
