@@ -1,7 +1,5 @@
 """Seasonal adjustment of one series: Harvey's structural model, STL or Census X-13."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 
@@ -9,21 +7,13 @@ from estimation.data import x13
 from estimation.errors import ModelError
 from estimation.numerics.arrays import Floats
 from estimation.numerics.least_squares import least_squares
+from estimation.numerics.structural import StructuralModel
 from estimation.spec.functions import SeasonalFilter
 from estimation.words import count
 
 FEWEST_YEARS: dict[SeasonalFilter, int] = {"harvey": 3, "stl": 3, "x13": 4}
 """X-13 accepts three, but its choice of an ARIMA model then usually fails."""
 ROUNDING = 1e-12
-
-# The likelihood can have several peaks. These are the variances of the irregular, the level, the slope
-# and the seasonal, in units of the variance of the series' changes, each in turn given a large share.
-STARTING_VARIANCES = (
-    (0.4, 0.05, 0.005, 0.001),
-    (0.05, 0.7, 0.005, 0.001),
-    (0.05, 0.05, 0.2, 0.001),
-    (0.01, 0.3, 0.0001, 0.03),
-)
 
 
 def adjust(values: Floats, periods: pd.PeriodIndex, method: SeasonalFilter) -> Floats:
@@ -82,22 +72,7 @@ def _stl(values: Floats, seasons: int) -> Floats:
 
 def _harvey(values: Floats, seasons: int) -> Floats:
     """The smoothed seasonal component of the basic structural model (Harvey 1989), by maximum likelihood."""
-    from statsmodels.tools.sm_exceptions import ConvergenceWarning
-    from statsmodels.tsa.statespace.structural import UnobservedComponents
-
-    # The filter starts from a variance of a million, which is diffuse only because `values` are standardised.
-    model = UnobservedComponents(values, level="local linear trend", freq_seasonal=[{"period": seasons}])
-    model.loglikelihood_burn = seasons + 1  # The model has one state more, which never reaches the series.
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ConvergenceWarning)  # Convergence is checked below.
-        fits = [
-            model.fit(np.array(start), maxiter=500, disp=False, cov_type="none")
-            for start in STARTING_VARIANCES
-        ]
-    converged = [fit for fit in fits if fit.mle_retvals["converged"] and np.isfinite(fit.llf)]
-    if not converged:
-        raise ModelError(
-            "The structural model's likelihood did not converge for this series. Use sa_stl, which needs "
-            "no likelihood."
-        )
-    return np.asarray(max(converged, key=lambda fit: fit.llf).freq_seasonal[0].smoothed, dtype=float)
+    model = StructuralModel.of(values, seasons)
+    components = model.components(model.variances())
+    initial_pattern, _ = _fixed_pattern(values - components.sum(axis=0), seasons)
+    return np.asarray(initial_pattern + components[-1])

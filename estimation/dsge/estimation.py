@@ -52,8 +52,8 @@ def estimate(
 ) -> Estimate:
     """`given` are the values at which the first search starts."""
     size, for_chains = len(posterior.priors), effort.draws + metropolis.warm_up_draws(effort.draws)
-    for_searches = (effort.starts + bool(effort.draws)) * _USUAL_ITERATIONS * size
-    evaluations, total = count(), for_searches + size**2 + effort.chains * for_chains
+    for_searches = (effort.starts + bool(effort.draws)) * (_USUAL_ITERATIONS + size) * size
+    evaluations, total = count(), for_searches + 2 * size**2 + effort.chains * for_chains
     activity = ""
 
     def log_likelihood(values: Mapping[str, float]) -> float:

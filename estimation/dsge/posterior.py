@@ -11,12 +11,19 @@ from scipy import special
 from estimation.dsge.priors import Prior
 from estimation.dsge.solution import NoSolutionError
 from estimation.numerics.arrays import Flags, Floats
+from estimation.numerics.optimum import jacobian, polish
 
 _INSIDE = 0.02
 """A search starts at least this share of the range away from a bound, where it could not move."""
 _AT_BOUND = 1e-5
 _RESTARTS = 5
+_NO_GAIN = 1e-4
+_SETTLED = 1e-10
 _STEP = 2e-3
+_WIDE_STEP = 2e-2
+"""Differences magnify the likelihood's rounding, so they take this step, and a formula of higher order."""
+_ON_BOUND = 25.0
+"""The logit that stands for a bound itself, at which the model may have no meaning."""
 _REJECTED = 1e12
 """What the optimiser is told of a point without a solution, since its line search cannot use infinity."""
 
@@ -89,18 +96,44 @@ def climb(posterior: Posterior, start: Floats) -> Floats:
             cost, point, method="BFGS", options={"eps": 1e-6, "gtol": 2e-3, "maxiter": 300}
         )
         gain, point, lowest = lowest - found.fun, found.x, found.fun
-        if found.success or gain < 1e-4:
+        if found.success or gain < _NO_GAIN:
             break
-    return point
+    return _settled(posterior, point)
+
+
+def _settled(posterior: Posterior, point: Floats) -> Floats:
+    """The root of the gradient near the point, with each parameter that presses on a bound put on it."""
+
+    def cost(point: Floats) -> float:
+        return -value if math.isfinite(value := posterior.log_kernel(point)) else math.nan
+
+    gradient, hessian = _differences(cost, point, _STEP)
+    is_free = ~_at_bound(point, gradient, hessian)
+
+    def whole(free: Floats) -> Floats:
+        placed = _ON_BOUND * np.sign(point)
+        placed[is_free] = free
+        return placed
+
+    def slope(free: Floats) -> Floats:
+        return jacobian(lambda each: cost(whole(each)), free, _STEP)
+
+    settled = whole(polish(slope, point[is_free], hessian[np.ix_(is_free, is_free)], _SETTLED))
+    return settled if cost(settled) < cost(point) + _NO_GAIN else point
+
+
+def _at_bound(point: Floats, gradient: Floats, hessian: Floats) -> Flags:
+    slope = special.expit(point) * special.expit(-point)
+    # Near a bound that binds, the kernel is an exponential of the coordinate: its two derivatives are equal.
+    pressed = (slope < 1e-2) & (gradient * np.sign(point) < -0.5 * np.abs(hessian.diagonal()))
+    return np.asarray(pressed | (slope < _AT_BOUND))
 
 
 def curvature(posterior: Posterior, point: Floats) -> Curvature:
     gradient, hessian = _derivatives(lambda each: -posterior.log_kernel(each), point)
     share = special.expit(point)
     slope = share * (1 - share)
-    # Near a bound that binds, the kernel is an exponential of the coordinate: its two derivatives are equal.
-    pressed = (slope < 1e-2) & (gradient * np.sign(point) < -0.5 * np.abs(hessian.diagonal()))
-    free = ~(pressed | (slope < _AT_BOUND))
+    free = ~_at_bound(point, gradient, hessian)
     inner, std_errors = hessian[np.ix_(free, free)], np.full(len(point), np.nan)
     is_maximum = bool(np.isfinite(hessian).all() and (np.linalg.eigvalsh(inner) > 0).all())
     if is_maximum:
@@ -114,15 +147,23 @@ def curvature(posterior: Posterior, point: Floats) -> Curvature:
 
 
 def _derivatives(function: Callable[[Floats], float], point: Floats) -> tuple[Floats, Floats]:
+    """The gradient and the Hessian, by Richardson's extrapolation where there is room for its steps."""
+    near, far = (_differences(function, point, step) for step in (_WIDE_STEP, 2 * _WIDE_STEP))
+    if not np.isfinite(near[1] + far[1]).all():
+        return _differences(function, point, _STEP)
+    return (4 * near[0] - far[0]) / 3, (4 * near[1] - far[1]) / 3
+
+
+def _differences(function: Callable[[Floats], float], point: Floats, size: float) -> tuple[Floats, Floats]:
     """Central differences. NaN where a step leaves the region in which the model has a solution."""
 
     def change(step: Floats) -> float:
         return value - centre if math.isfinite(value := function(point + step)) else math.nan
 
-    centre, steps = function(point), _STEP * np.eye(len(point))
+    centre, steps = function(point), size * np.eye(len(point))
     up, down = (np.array([change(sign * step) for step in steps]) for sign in (1, -1))
     hessian = np.diag(up + down)
     for i, j in zip(*np.triu_indices(len(point), 1), strict=True):
         both = change(steps[i] + steps[j]) + change(-steps[i] - steps[j])
         hessian[i, j] = hessian[j, i] = (both - hessian[i, i] - hessian[j, j]) / 2
-    return (up - down) / (2 * _STEP), hessian / _STEP**2
+    return (up - down) / (2 * size), hessian / size**2

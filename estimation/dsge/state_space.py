@@ -7,6 +7,7 @@ import numpy as np
 
 from estimation.dsge.solution import NoSolutionError
 from estimation.numerics.arrays import Floats
+from estimation.numerics.rounding import symmetric_root
 
 _BLOCK = 6
 """Periods that the filter takes in at once. Any number gives the same answer; this one is the quickest."""
@@ -103,8 +104,7 @@ def kalman_filter(system: StateSpace, values: Floats) -> Filtered:
 def projection(system: StateSpace, filtered: Filtered, horizon: int) -> Projection:
     on_state, on_shocks = (matrix[: -len(filtered.state)] for matrix in _stacked(system, horizon))
     # The data reveal most of the state exactly, so its covariance is singular and has no Cholesky factor.
-    variances, directions = np.linalg.eigh(filtered.covariance)
-    doubt = on_state @ directions * np.sqrt(variances.clip(0))
+    doubt = on_state @ symmetric_root(filtered.covariance, float(np.sum(system.impact**2)))
     mean = system.mean + (on_state @ filtered.state).reshape(horizon, -1)
     return Projection(mean, np.hstack([on_shocks, doubt]))
 

@@ -15,7 +15,7 @@ def label(term: str, labels: Mapping[str, str]) -> str:
         return f"Season {season[1]}"
     call = re.fullmatch(r"(lag|diff|growth|during)\((.*)\)", term)
     if call and (arguments := _split(call[2], ",")):
-        inner = label(arguments[0], labels)
+        inner = _operand(arguments[0], labels)
         if call[1] == "lag":
             return f"{inner} (t − {arguments[1]})"
         if call[1] == "during":
@@ -24,6 +24,12 @@ def label(term: str, labels: Mapping[str, str]) -> str:
             return f"Growth of {inner}" if len(arguments) == 1 else f"{arguments[1]}-period growth of {inner}"
         return f"Δ {inner}" if len(arguments) == 1 else f"{arguments[1]}-period change in {inner}"
     return re.sub(r"\b[^\W\d]\w*\b(?!\()", lambda name: labels.get(name[0], name[0]), term)
+
+
+def _operand(term: str, labels: Mapping[str, str]) -> str:
+    """Arithmetic keeps its brackets, or `diff(a - b)` would read as `Δ a - b`."""
+    is_arithmetic = term not in labels and len(_split(term, " ")) > 1
+    return f"({label(term, labels)})" if is_arithmetic else label(term, labels)
 
 
 def _split(text: str, separator: str) -> list[str]:

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from estimation.numerics.arrays import Floats
+from estimation.numerics.rounding import without_noise
 
 RATIOS = {
     "npl_ratio": ("npl", "loans"),
@@ -42,6 +43,16 @@ class Accounts:
     def system(self) -> Self:
         """The banks added up as one, so that the system's ratios come from its sums."""
         return type(self)(_summed(self.amounts), _summed(self.capital_flows))
+
+    def without_noise(self) -> Self:
+        """With exact zeros where an amount is only rounding beside the bank's largest one."""
+        sizes = np.abs(list(self.amounts.values()))
+        largest = sizes.max(axis=0, where=np.isfinite(sizes), initial=0.0)
+        amounts, flows = (
+            {name: without_noise(values, largest) for name, values in each.items()}
+            for each in (self.amounts, self.capital_flows)
+        )
+        return type(self)(amounts, flows)
 
     def shortfall(self, minimum: float) -> Floats:
         """The capital that each bank lacks. Add these up: one bank's surplus does not cover another's gap."""
@@ -84,4 +95,8 @@ def as_flow(changes: Floats) -> Floats:
 
 
 def _summed(amounts: Mapping[str, Floats]) -> dict[str, Floats]:
-    return {name: values.sum(axis=0, keepdims=True) for name, values in amounts.items()}
+    """Gains and losses that cancel, as earnings do in a reverse stress test, add up to exactly zero."""
+    return {
+        name: without_noise(values.sum(axis=0, keepdims=True), np.abs(values).sum(axis=0))
+        for name, values in amounts.items()
+    }

@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 
 from estimation.numerics.arrays import Floats
+from estimation.numerics.rounding import without_noise
 from estimation.stress.accounts import Accounts, as_flow, compounded, indexed
 
 LossRule = Literal["every_fall", "new_lows"]
@@ -64,7 +65,8 @@ def project(books: Books, rules: Rules, credit: Credit, relief: Floats | float =
     """`relief` is the share of provisions that the dynamic buffer bears, by bank and projected period."""
     effects = _effects(rules, credit, relief)
     by_bank = {name: effect.sum(axis=0) for name, effect in effects.items()}
-    earnings = books.earnings[:, np.newaxis] + by_bank["earnings_change"]  # Eq. 9.
+    opening = books.earnings[:, np.newaxis]
+    earnings = without_noise(opening + by_bank["earnings_change"], opening)  # Eq. 9.
     losses = capital_losses(earnings, rules.losses)
     loans = credit.loans.sum(axis=0)
     weighted = (rules.risk_weight[..., np.newaxis] * credit.loans).sum(axis=0)

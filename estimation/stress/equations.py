@@ -6,6 +6,7 @@ from graphlib import TopologicalSorter
 import numpy as np
 
 from estimation.numerics.arrays import Flags, Floats
+from estimation.numerics.rounding import symmetric_root
 
 _TOLERANCE = 1e-10
 _STEP = 1e-6
@@ -43,6 +44,9 @@ def fixed_point(function: Callable[[Floats], Floats], start: Floats, scale: Floa
             is_open = (np.abs(error) > _TOLERANCE * (1 + np.abs(x))).any(axis=1)
             if not is_open.any():
                 break
+        # The slopes are differences, so the step that met the tolerance leaves an error near it in size.
+        last = _newton_step(gap, x, error)
+        x = np.where(np.abs(last) < _STEP * (1 + np.abs(x)), x + last, x)
     failed = is_open | np.isnan(error).any(axis=1)
     return np.where(failed[:, np.newaxis], np.nan, x * scale)
 
@@ -80,8 +84,7 @@ def correlation(residuals: Floats) -> Floats:
 def normal_shocks(residuals: Floats, shape: tuple[int, int], random: np.random.Generator) -> Floats:
     """Draws by periods by equations, with unit variances and the residuals' correlation."""
     # The symmetric root exists when the correlation is singular, and does not depend on the equations' order.
-    values, vectors = np.linalg.eigh(correlation(residuals))
-    root = (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
+    root = symmetric_root(correlation(residuals), 1.0)
     return np.asarray(random.standard_normal((*shape, len(root))) @ root)
 
 

@@ -6,6 +6,7 @@ The last axis of an array of shares or rates is the ratings, from A to E.
 import numpy as np
 
 from estimation.numerics.arrays import Flags, Floats
+from estimation.numerics.rounding import NOISE
 
 RATINGS = ("A", "B", "C", "D", "E")
 
@@ -19,7 +20,8 @@ def migrate(opening: Floats, change: Floats, split: Floats) -> tuple[Floats, Fla
     below_a = np.maximum(wanted, 0)
     below_a /= np.maximum(below_a.sum(axis=-1, keepdims=True), 1)
     rated_a = np.maximum(1 - below_a.sum(axis=-1, keepdims=True), 0)
-    return np.concatenate([rated_a, below_a], axis=-1), (below_a != wanted).any(axis=-1)
+    is_limited = np.asarray((np.abs(below_a - wanted) > NOISE).any(axis=-1))
+    return np.concatenate([rated_a, below_a], axis=-1), is_limited
 
 
 def by_notches(notches: int) -> Floats:

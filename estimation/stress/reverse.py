@@ -16,7 +16,9 @@ Outcome = Literal["solved", "jumps_past", "always_below", "never_reached"]
 LOWEST_GROWTH = -0.5
 GRID_POINTS = 81
 
-_PRECISION = 1e-13
+_PRECISION = 1e-15
+_ROUNDING = 1e-12
+"""Of the gap, which may lie flat on zero, and of the growth at which it jumps."""
 _ON_TARGET = 1e-8
 """How near to zero the gap, a ratio such as ROA, must come for a crossing to be a root and not a jump."""
 
@@ -40,14 +42,17 @@ def breaking_point(gap: Callable[[float], float], highest: float) -> BreakingPoi
     from scipy.optimize import brentq
 
     grid = np.linspace(min(LOWEST_GROWTH, highest), highest, GRID_POINTS)
-    is_above = np.array([gap(growth) > 0 for growth in grid])
+    gaps = np.array([gap(growth) for growth in grid])
+    is_above = gaps > _ROUNDING
     if is_above.all():
         return BreakingPoint("never_reached")
     first = int(is_above.argmin())
     recovers = bool(is_above[first:].any())
     if first == 0:
         return BreakingPoint("always_below", recovers=recovers)
+    if gaps[first] >= 0:
+        return BreakingPoint("solved", float(grid[first]), recovers)
     growth = float(brentq(gap, grid[first - 1], grid[first], xtol=_PRECISION, maxiter=500))
     if abs(gap(growth)) <= _ON_TARGET:
         return BreakingPoint("solved", growth, recovers)
-    return BreakingPoint("jumps_past", growth + 10 * _PRECISION, recovers)  # On the far side of the jump.
+    return BreakingPoint("jumps_past", growth + _ROUNDING, recovers)  # On the far side of the jump.

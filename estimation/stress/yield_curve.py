@@ -5,6 +5,7 @@ average of the short rates expected until its maturity. Maturities are in months
 year, z = log(1 + yield).
 """
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Literal, Self
 
@@ -12,6 +13,7 @@ import numpy as np
 
 from estimation.errors import ModelError
 from estimation.numerics.arrays import Floats, Integers
+from estimation.numerics.optimum import jacobian, polish
 
 Family = Literal["nelson_siegel", "vasicek", "balduzzi"]
 
@@ -23,6 +25,8 @@ PHI_RANGE = (0.5, 0.999)
 _SAME_PHI = 1e-7
 _DISTINCT_PHI = 1e-3
 """Vasicek's last two loadings are all but collinear when their φs are closer than this."""
+_SAME_SPEED = 1e-3
+"""A search that ends with log(1 − φ) this near to the other's, or to a limit, has found them equal."""
 
 
 @dataclass(frozen=True)
@@ -119,12 +123,30 @@ def best_loadings(log_yields: Floats, months: Floats, family: Family) -> Loading
             "give 'phi'."
         )
 
-    def squared_error(log_speeds: Floats) -> float:
+    def design_at(log_speeds: Floats) -> Floats:
         # Equations 2 and 3 span the same curves, and only the latter stays regular where the φs meet.
         phis = 1 - np.exp(log_speeds)
-        design = Loadings("balduzzi", phis[0], phis[-1]).yields(months)
-        errors = (z - design[columns] @ np.linalg.lstsq(design[columns], z)[0] for columns, z in blocks)
-        return float(sum(np.sum(each**2) for each in errors))
+        return Loadings("balduzzi", phis[0], phis[-1]).yields(months)
+
+    def fits(log_speeds: Floats) -> Iterator[tuple[Integers, Floats, Floats]]:
+        design = design_at(log_speeds)
+        for columns, z in blocks:
+            factors = np.asarray(np.linalg.lstsq(design[columns], z)[0], dtype=float)
+            errors = z - design[columns] @ factors
+            # A second pass clears the errors of rounding along the loadings, which the factors would magnify.
+            yield columns, factors, errors - design[columns] @ np.linalg.lstsq(design[columns], errors)[0]
+
+    def squared_error(log_speeds: Floats) -> float:
+        return float(sum(np.sum(errors**2) for _, _, errors in fits(log_speeds)))
+
+    def gradient(log_speeds: Floats) -> Floats:
+        """The factors are at their best, so only the loadings' change counts. A complex step gives it."""
+        slopes = np.array([design_at(log_speeds + 1e-30j * unit).imag for unit in np.eye(len(log_speeds))])
+        parts = [
+            (slopes[:, at] * (errors @ factors.T)).sum(axis=(1, 2))
+            for at, factors, errors in fits(log_speeds)
+        ]
+        return np.asarray(-2e30 * np.sum(parts, axis=0))
 
     highest, lowest = np.log1p(-np.array(PHI_RANGE))
     steps = np.linspace(lowest, highest, 42 // size)[1:-1]
@@ -133,8 +155,28 @@ def best_loadings(log_yields: Floats, months: Floats, family: Family) -> Loading
     found = minimize(
         squared_error, start, method="Nelder-Mead", bounds=[(lowest, highest)] * size, options={"xatol": 1e-7}
     )
-    phis = 1 - np.exp(np.sort(found.x))
+    phis = 1 - np.exp(_settled(gradient, np.sort(found.x), lowest, highest))
     return Loadings(family, float(phis[0]), float(phis[-1]))
+
+
+def _settled(gradient: Callable[[Floats], Floats], found: Floats, lowest: float, highest: float) -> Floats:
+    """The root of the gradient, with speeds that have met each other or a limit held exactly there."""
+    if np.ptp(found) < _SAME_SPEED:
+        found = found.mean(keepdims=True)
+    is_free = (found > lowest + _SAME_SPEED) & (found < highest - _SAME_SPEED)
+    held = np.where(found < (lowest + highest) / 2, lowest, highest)
+
+    def whole(free: Floats) -> Floats:
+        speeds = held.copy()
+        speeds[is_free] = free
+        return speeds
+
+    def slope(free: Floats) -> Floats:
+        return gradient(whole(free))[is_free]
+
+    if not is_free.any():
+        return held
+    return whole(polish(slope, found[is_free], jacobian(slope, found[is_free], 1e-4))).clip(lowest, highest)
 
 
 def innovations(factors: Floats, loadings: Loadings, months_a_period: int = 1) -> Floats:

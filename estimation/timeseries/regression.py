@@ -13,6 +13,7 @@ from estimation.numerics.least_squares import (
     independent_columns,
     least_squares,
 )
+from estimation.numerics.rounding import without_noise
 from estimation.timeseries.regression_ma import Estimate, MovingAverage, maximum_likelihood
 from estimation.timeseries.system import SystemData
 from estimation.words import count
@@ -168,6 +169,9 @@ def _covariance(estimate: Estimate, kind: Covariance, bandwidth: int | None) -> 
         variance = float(estimate.residuals @ estimate.residuals) / (rows - parameters)
         return np.asarray(variance * estimate.inverse_moments)
     influence = estimate.scores @ estimate.inverse_moments
+    # No period moves an MA root that lies on the unit circle, so its sandwich variance is zero, not noise.
+    usual = np.mean(estimate.residuals**2) * estimate.inverse_moments.diagonal()
+    influence = influence * (without_noise((influence**2).sum(axis=0), usual) > 0)
     return np.asarray(rows / (rows - parameters) * bartlett_covariance(influence, bandwidth or 0))
 
 

@@ -6,20 +6,22 @@ The errors' covariance is σ² LL' with L banded, so one banded solve turns them
 (Ansley 1979). Given θ, b is then least squares, and the search runs over θ alone.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from estimation.errors import ModelError
 from estimation.numerics.arrays import Floats
 from estimation.numerics.least_squares import least_squares
+from estimation.numerics.optimum import jacobian, polish
 from estimation.words import listing
 
 INVERTIBLE_BELOW = 0.999
 """An inverse root this large is on the unit circle, as far as an optimiser can tell."""
 CONVERGED_WITHIN = 1e-3
 """The distance to the peak, in standard errors, that counts as having reached it."""
+_STEP = 1e-4
 
 
 @dataclass(frozen=True)
@@ -124,12 +126,19 @@ class _Likelihood:
             theta for theta in peaks if MovingAverage(self.lags, theta).largest_root < 1 / INVERTIBLE_BELOW
         ]
         theta = min(invertible or peaks, key=self._loss)
+        return self._with_slopes(polish(self._gradient, theta, jacobian(self._gradient, theta, _STEP)))
+
+    def _gradient(self, theta: Floats) -> Floats:
+        """Of minus the log-likelihood, at the best b and σ²."""
+        return np.asarray(-self.scores(self._with_slopes(theta)).sum(axis=0)[-len(theta) :])
+
+    def _with_slopes(self, theta: Floats) -> Floats:
         white, _ = self._whitened(theta)
         return np.concatenate([least_squares(white[:, 1:], white[:, 0]).coefficients, theta])
 
     def information_at_peak(self, parameters: Floats) -> Floats:
         """Minus the Hessian, once it shows that the search ended on a peak."""
-        hessian = _jacobian(lambda point: self.scores(point).sum(axis=0), parameters, 1e-4)
+        hessian = jacobian(lambda point: self.scores(point).sum(axis=0), parameters, _STEP)
         information = -(hessian + hessian.T) / 2
         slope = self.scores(parameters).sum(axis=0)
         curved = np.isfinite(information).all() and np.linalg.eigvalsh(information)[0] > 1e-4
@@ -147,10 +156,16 @@ class _Likelihood:
     def derivatives(self, parameters: Floats) -> tuple[Floats, Floats]:
         """Minus the derivatives of the innovations, and the derivatives of their log spreads."""
         slopes, theta = np.split(parameters, [-len(self.lags)])
-        by_theta = _jacobian(lambda at: np.array(self.innovations(np.append(slopes, at))), theta, 1e-5)
         white, spreads = self._whitened(theta)
-        log_spreads = np.pad(by_theta[1] / spreads[:, None], ((0, 0), (len(slopes), 0)))
-        return np.column_stack([white[:, 1:], -by_theta[0]]), log_spreads
+        residuals = white[:, 0] - white[:, 1:] @ slopes
+        changes = _factor_derivatives(self.lags, tuple(theta), len(white))
+        # Le = u does not depend on θ, so L de = −dL e.
+        moved = np.zeros((len(white), len(theta)))
+        for lag, diagonal in enumerate(changes[: len(white)]):
+            moved[lag:] += (diagonal * residuals[:, None])[: len(white) - lag]
+        by_theta, _ = MovingAverage(self.lags, theta).whiten(moved)
+        log_spreads = np.pad(changes[0] / spreads[:, None], ((0, 0), (len(slopes), 0)))
+        return np.column_stack([white[:, 1:], by_theta]), log_spreads
 
     def scores(self, parameters: Floats) -> Floats:
         residuals, _ = self.innovations(parameters)
@@ -181,7 +196,21 @@ class _Likelihood:
         return np.asarray(twin[list(self.lags)], dtype=float) if fits_our_lags else theta
 
 
-def _jacobian(function: Callable[[Floats], Floats], point: Floats, step: float) -> Floats:
-    """Central differences, with the parameters on the last axis."""
-    changes = [function(point + move) - function(point - move) for move in step * np.eye(len(point))]
-    return np.stack(changes, axis=-1) / (2 * step)
+@lru_cache(maxsize=1)
+def _factor_derivatives(lags: tuple[int, ...], theta: tuple[float, ...], length: int) -> Floats:
+    """Diagonals by periods by lags: how L moves with each θ, by differentiating Cholesky's recursion.
+
+    Differences would do for the search, but the Hessian differences these again, and so would be noisy.
+    """
+    process = MovingAverage(lags, np.array(theta))
+    width = len(process.polynomial)
+    padded, places = np.pad(process.polynomial, width), np.arange(width)
+    gaps = np.abs(places[:, None] - places)
+    remaining = np.array([padded[width + lag + gaps] + padded[width + lag - gaps] for lag in lags])
+    changes = np.empty((width, length, len(lags)))
+    for period, column in enumerate(process.factor(length + width).T[:length]):
+        change = (remaining[:, 0] - remaining[:, 0, :1] * column / (2 * column[0])) / column[0]
+        cross = change[:, 1:, None] * column[1:]
+        remaining[:, :-1, :-1] = remaining[:, 1:, 1:] - cross - cross.mT
+        changes[:, period] = change.T
+    return changes

@@ -11,6 +11,8 @@ Roots = NDArray[np.complex128]
 
 ROUNDING = 1e-8
 """A root this close to the unit circle lies on it."""
+_DECIMALS = 10
+"""Roots that agree to so many decimals tie, so that rounding does not order them."""
 
 
 def companion(lag_matrices: Floats) -> Floats:
@@ -26,13 +28,14 @@ def companion(lag_matrices: Floats) -> Floats:
 def companion_roots(levels: LevelsForm) -> Roots:
     """The Kp roots, largest modulus first. Of a complex pair, the one above the real axis comes first."""
     roots = np.linalg.eigvals(companion(levels.lag_matrices)).astype(np.complex128)
-    return roots[np.lexsort((-roots.imag, -roots.real, -np.abs(roots)))]
+    keys = np.round([roots.imag, roots.real, np.abs(roots)], _DECIMALS)
+    return roots[np.lexsort(-keys)]
 
 
 def nearest_to_one(roots: Roots, number: int) -> Flags:
     """Which of the roots are the `number` unit roots that a VECM imposes."""
     flags = np.zeros(len(roots), dtype=bool)
-    flags[np.argsort(np.abs(roots - 1), kind="stable")[:number]] = True
+    flags[np.argsort(np.abs(roots - 1).round(_DECIMALS), kind="stable")[:number]] = True
     return flags
 
 

@@ -8,6 +8,7 @@ from scipy import special
 
 from estimation.numerics.arrays import Flags, Floats
 from estimation.numerics.inference import HypothesisTest, two_sided_p
+from estimation.numerics.rounding import without_noise
 
 FEWEST_PERIODS = 5
 
@@ -37,9 +38,10 @@ class Record:
 
         Units share shocks, so a panel's period counts as one observation, whatever its number of units.
         """
-        return self.period_means(
-            (self.mean - self.actual) ** 2 - (self.benchmarks[benchmark] - self.actual) ** 2
-        )
+        rival = self.benchmarks[benchmark]
+        # A model that is the benchmark differs from it by rounding, which a test would take for a signal.
+        apart = without_noise(self.mean - rival, np.abs(rival) + np.abs(self.actual))
+        return self.period_means(apart * (self.mean + rival - 2 * self.actual))
 
 
 @dataclass(frozen=True)

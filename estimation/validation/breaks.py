@@ -15,6 +15,7 @@ from estimation import limits
 from estimation.errors import ModelError
 from estimation.numerics.arrays import Flags, Floats, Integers
 from estimation.numerics.least_squares import COLLINEAR, independent_columns
+from estimation.numerics.rounding import exceeds, first_highest
 
 FEWEST_PERIODS = 20
 VALUES_AT_ONCE = 600_000
@@ -61,11 +62,12 @@ class BreakTest:
 
     @property
     def date(self) -> int:
-        return int(self.dates[self.statistics.argmax()])
+        return int(self.dates[first_highest(self.statistics)])
 
     @property
     def p_value(self) -> float:
-        return float((1 + (self.draws >= self.statistic).sum()) / (1 + len(self.draws)))
+        """A draw whose signs are all alike is the sample itself, and so ties with it."""
+        return float((1 + (~exceeds(self.statistic, self.draws)).sum()) / (1 + len(self.draws)))
 
     def critical_value(self, significance: float) -> float:
         """The statistic exceeds it exactly when the p-value is below `significance`; NaN if none can."""

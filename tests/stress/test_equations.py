@@ -2,7 +2,14 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from estimation.stress.equations import blocks, fixed_point, largest_root, normal_shocks, resampled_shocks
+from estimation.stress.equations import (
+    blocks,
+    correlation,
+    fixed_point,
+    largest_root,
+    normal_shocks,
+    resampled_shocks,
+)
 
 
 def test_blocks_come_after_what_they_need():
@@ -44,3 +51,36 @@ def test_shocks_keep_the_correlation_even_when_it_is_singular(draw):
 
 def test_the_root_of_an_ar2():
     assert largest_root(np.array([2.0, -2.6, 0.8]).reshape(3, 1, 1)) == pytest.approx(0.8)
+
+
+def test_the_root_of_a_system_allows_for_feedback_within_the_period():
+    now, first, second = [[1, -0.4], [0.3, 1]], [[-0.7, 0.2], [-0.5, -0.6]], [[0.1, 0.3], [0, 0.45]]
+    # The roots are the zeros of the determinant of B(0) z² + B(1) z + B(2).
+    (a, b), (c, d) = np.moveaxis([now, first, second], 0, -1)
+    expected = np.abs(np.roots(np.polymul(a, d) - np.polymul(b, c))).max()
+    assert largest_root(np.array([now, first, second])) == pytest.approx(expected)
+
+
+def test_correlation_is_about_zero_and_not_about_the_mean():
+    # The columns have the lengths 3 and 7, and the product 2 + 6 − 12.
+    residuals = np.array([[1.0, 2], [2, 3], [2, -6]])
+    assert_allclose(correlation(residuals), [[1, -4 / 21], [-4 / 21, 1]])
+
+
+def test_resampled_shocks_are_whole_periods_of_standardised_residuals():
+    residuals = np.array([[1.0, 30], [2, 10], [6, 20]])
+    shocks = resampled_shocks(residuals, (20, 5), np.random.default_rng(0))
+    expected = (residuals - [3, 20]) / np.sqrt([14 / 3, 200 / 3])
+    assert shocks.shape == (20, 5, 2)
+    assert_allclose(np.unique(shocks.reshape(-1, 2), axis=0), expected)
+
+
+def test_feedback_close_to_one_is_still_solved():
+    solved = fixed_point(lambda x: 0.9999 * x + 0.37, np.ones((1, 1)), np.full(1, 250.0))
+    assert solved[0, 0] == pytest.approx(3700, rel=1e-6)
+
+
+def test_a_step_that_overshoots_is_halved():
+    # From 3, full Newton steps on the arctangent swing ever wider.
+    solved = fixed_point(lambda x: x - np.arctan(x - 0.7), np.full((1, 1), 3.0), np.ones(1))
+    assert solved[0, 0] == pytest.approx(0.7, abs=1e-9)

@@ -128,6 +128,7 @@ def test_a_search_that_stops_short_is_an_error(monkeypatch):
     from scipy import optimize
 
     monkeypatch.setattr(optimize, "minimize", lambda loss, start, **_: optimize.OptimizeResult(x=start))
+    monkeypatch.setattr("estimation.timeseries.regression_ma.polish", lambda gradient, start, hessian: start)
     with pytest.raises(ModelError, match="did not converge with MA terms at 1 and 4"):
         fit_regression(PLAIN, Settings(ma=(1, 4)))
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from estimation.numerics.rounding import NOISE, exceeds
 from estimation.results import Finding, warning
 from estimation.stress.accounts import Accounts
 from estimation.stress.allocation import CreditPaths
@@ -27,7 +28,7 @@ def path_findings(
                     "100."
                 )
                 yield warning("credit_path_implausible", message)
-        if (negative := (each.writeoffs < 0).any(axis=1)).any():
+        if (negative := (each.writeoffs < -NOISE).any(axis=1)).any():
             message = (
                 f"Under '{scenario}', write-offs of {listing(names[negative])} turn negative, which "
                 "lowers the losses. Unless they are net of recoveries, model their log, or write "
@@ -44,10 +45,10 @@ def deleveraging_findings(accounts: Mapping[str, Accounts]) -> Iterator[Finding]
         outranked = [
             f"'{name}'"
             for name, other in systems.items()
-            if capital[-1] < other["capital"][0, -1]
-            and capital[-1] / rwa[-1] > other["capital"][0, -1] / other["rwa"][0, -1]
+            if exceeds(other["capital"][0, -1], capital[-1])
+            and exceeds(capital[-1] / rwa[-1], other["capital"][0, -1] / other["rwa"][0, -1])
         ]
-        if capital[-1] < capital[0] and capital[-1] / rwa[-1] > capital[0] / rwa[0]:
+        if exceeds(capital[0], capital[-1]) and exceeds(capital[-1] / rwa[-1], capital[0] / rwa[0]):
             message = (
                 f"Under '{scenario}', the system loses capital, yet its ratio rises to "
                 f"{percent(capital[-1] / rwa[-1])} because loans shrink. On the opening risk-weighted "

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
+from estimation.numerics.rounding import exceeds, first_highest
 from estimation.results import Finding, warning
 from estimation.steps.banks.positions import Positions
 from estimation.stress.accounts import Accounts
@@ -13,7 +14,7 @@ def bank_findings(
 ) -> Iterator[Finding]:
     for scenario, each in accounts.items():
         if minimum is not None and {"capital", "rwa"} <= set(each.amounts):
-            yield from _under_minimum(positions, scenario, each, minimum)
+            yield from _under_minimum(positions, scenario, each.without_noise(), minimum)
         if {"npl", "loans"} <= set(each.amounts):
             yield from _npl_above_loans(positions, scenario, each)
 
@@ -32,7 +33,7 @@ def _under_minimum(
     if already := int((shortfall[:, 0] > 0).sum()):
         message += f" ({already} from the start)"
     size = f"{total.max():,.0f}" if total.max() >= 100 else f"{total.max():.3g}"
-    message += f". The summed shortfall peaks at {size} in {positions.period + int(total.argmax())}."
+    message += f". The summed shortfall peaks at {size} in {positions.period + first_highest(total)}."
     if insolvent := int((accounts.amounts["capital"] < 0).any(axis=1).sum()):
         message += (
             f" Capital is negative for {count(insolvent, 'bank')}, which the system's sums still include."
@@ -41,7 +42,7 @@ def _under_minimum(
 
 
 def _npl_above_loans(positions: Positions, scenario: str, accounts: Accounts) -> Iterator[Finding]:
-    above = accounts.amounts["npl"] > accounts.amounts["loans"]
+    above = exceeds(accounts.amounts["npl"], accounts.amounts["loans"])
     if above.any():
         banks = count(int(above.any(axis=1).sum()), "bank")
         message = (

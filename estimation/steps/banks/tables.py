@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.numerics.arrays import Floats
+from estimation.numerics.rounding import first_lowest
 from estimation.spec.expressions import Expression
 from estimation.steps.banks.positions import PARTS_TOLERANCE, Positions
 from estimation.stress.accounts import RATIOS, Accounts, ratio
@@ -26,6 +27,7 @@ def bank_tables(
     positions: Positions, accounts: Mapping[str, Accounts], minimum: float | None = None
 ) -> dict[str, Rows]:
     """`accounts` are by scenario. What they lack the amounts for is left out."""
+    accounts = {scenario: each.without_noise() for scenario, each in accounts.items()}
     first = next(iter(accounts.values()))
     periods = positions.periods(next(iter(first.amounts.values())).shape[1] - 1)
     tables: dict[str, Rows] = {name: [] for name in ("banks", "system", "spread", "bridge", "shortfalls")}
@@ -107,13 +109,13 @@ def _shortfalls(
 ) -> Rows:
     if minimum is None or (car := accounts.ratios().get("car")) is None:
         return []
-    shortfall, lowest = accounts.shortfall(minimum), np.where(np.isnan(car), np.inf, car).argmin(axis=1)
+    shortfall, lowest = accounts.shortfall(minimum), [first_lowest(path) for path in car]
     return [
         {
             "bank": bank,
             "opening_car": car[at, 0],
             "lowest_car": car[at, lowest[at]],
-            "lowest_period": periods[int(lowest[at])],
+            "lowest_period": periods[lowest[at]],
             "closing_car": car[at, -1],
             "shortfall": shortfall[at].max(),
             "closing_shortfall": shortfall[at, -1],

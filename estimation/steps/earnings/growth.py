@@ -12,6 +12,7 @@ import numpy as np
 from estimation.data.future import Future
 from estimation.errors import ModelError
 from estimation.numerics.arrays import Floats
+from estimation.numerics.rounding import exceeds
 from estimation.results import Finding, warning
 from estimation.spec.expressions import Expression
 from estimation.steps.banks import Positions
@@ -103,7 +104,9 @@ def growth_findings(
             "amounts, in the data's unit."
         )
         yield warning("growth_implausible", message)
-    if doubling := [name for name, growth in zip(portfolios, npl_growth, strict=True) if growth.max() > 1]:
+    if doubling := [
+        name for name, growth in zip(portfolios, npl_growth, strict=True) if exceeds(growth.max(), 1)
+    ]:
         message = (
             f"Under '{scenario}', the NPLs of {listing(doubling)} grow by up to {percent(npl_growth.max())} "
             "in one period. Growth is a fraction: if the path is in percent, divide it by 100."

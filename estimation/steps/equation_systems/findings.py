@@ -6,6 +6,7 @@ import numpy as np
 
 from estimation.data.calendar import span
 from estimation.data.dataset import Dataset
+from estimation.numerics.rounding import first_highest
 from estimation.results import Finding, note, warning
 from estimation.steps.equation_systems.diagnosis import Loop, excess
 from estimation.steps.equation_systems.solving import Solution
@@ -51,8 +52,8 @@ def identity_findings(dataset: Dataset, identities: Sequence[Relation]) -> Itera
         if gaps.max() > _ROUNDING * identity.scale:
             message = (
                 f"In the data, {identity} is out by up to {gaps.max():.3g}, in "
-                f"{dataset.periods[gaps.argmax()]}. The projection imposes it, so the path may jump. Add "
-                "the term that is missing."
+                f"{dataset.periods[first_highest(gaps)]}. The projection imposes it, so the path may "
+                "jump. Add the term that is missing."
             )
             yield warning("identity_broken", message)
 

@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from estimation.data.calendar import periods_a_year
 from estimation.numerics.arrays import Floats
+from estimation.numerics.rounding import exceeds, without_noise
 from estimation.results import Finding, note, warning
 from estimation.spec.expressions import Expression
 from estimation.spec.options import Text
@@ -199,8 +200,8 @@ def _accounts(positions: Positions, opening: Opening, credit: Credit, quality: Q
 
 def _release_findings(quality: Mapping[str, Quality], rate: Floats) -> Iterator[Finding]:
     for scenario, each in quality.items():
-        fall = each.not_earning[:, 0] - each.not_earning.min(axis=1)
-        if banks := int((rate * fall > each.provisions[:, 0]).sum()):
+        fall = without_noise(each.not_earning[:, 0] - each.not_earning.min(axis=1), each.not_earning[:, 0])
+        if banks := int(exceeds(rate * fall, each.provisions[:, 0]).sum()):
             message = (
                 f"Under '{scenario}', falling NPLs would release more provisions than are held by "
                 f"{count(banks, 'bank')}. The release stops when none are left. Check 'provisioning_rate'."
@@ -214,11 +215,13 @@ def _relief_findings(accounts: Mapping[str, Accounts]) -> Iterator[Finding]:
     closing = {
         name: {key: path[0, -1] for key, path in each.ratios().items()} for name, each in systems.items()
     }
-    ranked = sorted(closing, key=lambda name: closing[name]["npl_ratio"])
+    ranked = sorted(closing, key=lambda name: round(closing[name]["npl_ratio"], 11))
     mildest = ranked[0]
     rwa = {name: each.amounts["rwa"][0, -1] for name, each in systems.items()}
     relieved = [
-        name for name in ranked if closing[name]["car"] > closing[mildest]["car"] and rwa[name] < rwa[mildest]
+        name
+        for name in ranked
+        if exceeds(closing[name]["car"], closing[mildest]["car"]) and exceeds(rwa[mildest], rwa[name])
     ]
     if relieved:
         worst = relieved[-1]

@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from estimation.data.calendar import periods_a_year
 from estimation.data.future import Future
 from estimation.numerics.arrays import Floats, lagged
+from estimation.numerics.rounding import exceeds, first_lowest, without_noise
 from estimation.results import Finding, note, warning
 from estimation.steps.banks import BANK_TABLES, CapitalStep, Positions
 from estimation.steps.banks.tables import by_period, row_of
@@ -125,8 +126,8 @@ class EarningsStress(CapitalStep):
 
 
 def _system_in_loss(positions: Positions, scenario: str, earnings: Floats) -> Iterator[Finding]:
-    total = earnings.sum(axis=0)
-    worst = int(total[1:].argmin()) + 1
+    total = without_noise(earnings.sum(axis=0), np.abs(earnings).sum(axis=0))
+    worst = first_lowest(total[1:]) + 1
     if total[worst] < 0:
         message = (
             f"Under '{scenario}', the system as a whole makes a loss. It is deepest in "
@@ -139,8 +140,8 @@ def _system_in_loss(positions: Positions, scenario: str, earnings: Floats) -> It
 
 def _portfolio_overrun(scenario: str, portfolios: Sequence[str], credit: Credit) -> Iterator[Finding]:
     """A bank's totals can hide this."""
-    above = credit.npl > credit.loans
-    if above.any() and not (credit.npl.sum(axis=0) > credit.loans.sum(axis=0)).any():
+    above = exceeds(credit.npl, credit.loans)
+    if above.any() and not exceeds(credit.npl.sum(axis=0), credit.loans.sum(axis=0)).any():
         names = listing(name for name, each in zip(portfolios, above, strict=True) if each.any())
         message = (
             f"Under '{scenario}', some bank's projected NPLs exceed its loans in {names}, which overstates "
@@ -153,9 +154,9 @@ def _ratio_flatters(projections: Mapping[str, Projection]) -> Iterator[Finding]:
     """The paper meets this too: its stress leaves the capital ratio all but unchanged."""
     systems = {scenario: projection.accounts.system() for scenario, projection in projections.items()}
     car = {scenario: float(system.ratios()["car"][0, -1]) for scenario, system in systems.items()}
-    worst = min(systems, key=lambda scenario: systems[scenario].amounts["earnings"][0, -1])
-    lowest = min(car, key=car.__getitem__)
-    if car[worst] > car[lowest]:
+    earnings = np.array([system.amounts["earnings"][0, -1] for system in systems.values()])
+    worst, lowest = (list(car)[first_lowest(each)] for each in (earnings, np.array(list(car.values()))))
+    if exceeds(car[worst], car[lowest]):
         yield warning(
             "capital_ratio_flatters",
             f"'{worst}' ends with the lowest earnings, yet with a higher capital ratio than '{lowest}' "

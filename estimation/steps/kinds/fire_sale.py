@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from estimation.errors import ModelError
 from estimation.numerics.arrays import Floats
+from estimation.numerics.rounding import first_highest
 from estimation.results import Finding, note, warning
 from estimation.spec.options import Digits, Some, Text
 from estimation.steps.banks import Positions, Share, read_positions
@@ -156,7 +157,7 @@ def _statistics(sale: Sale, dated: DatedCurve) -> dict[str, object]:
 
 def _findings(sale: Sale, vertices: Floats, yields: Floats, maturities: Floats) -> Iterator[Finding]:
     rises = yields[1] - yields[0]
-    if rises[at := int(rises.argmax())] > _PLAUSIBLE_RISE:
+    if rises[at := first_highest(rises)] > _PLAUSIBLE_RISE:
         message = (
             f"The sale raises the yield at {vertices[at]:.3g} years by {100 * rises[at]:,.3g} points, as α "
             f"is {sale.alphas[at]:.3g} and a bond so near its maturity loses "

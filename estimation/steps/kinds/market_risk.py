@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from estimation.numerics.arrays import Floats
+from estimation.numerics.rounding import without_noise
 from estimation.results import Finding, note, warning
 from estimation.spec.expressions import Expression
 from estimation.spec.options import Digits, Horizon, Text
@@ -201,8 +202,10 @@ def _shocks(impacts: Mapping[str, _Impact]) -> Table:
     ]
 
 
-def _with_total(losses: MarketLosses) -> dict[str, Floats]:
-    return {**losses.by_risk, "total": np.sum(list(losses.by_risk.values()), axis=0)}
+def _with_total(losses: MarketLosses, capital: Floats) -> dict[str, Floats]:
+    """A matched book loses exactly nothing, and so is not counted among the losers."""
+    risks = {**losses.by_risk, "total": np.sum(list(losses.by_risk.values()), axis=0)}
+    return {risk: without_noise(values, np.nan_to_num(capital)) for risk, values in risks.items()}
 
 
 def _system_losses(losses: Mapping[str, MarketLosses], capital: Floats) -> Table:
@@ -217,7 +220,7 @@ def _system_losses(losses: Mapping[str, MarketLosses], capital: Floats) -> Table
             "gross_loss": values[values > 0].sum(),
         }
         for scenario, each in losses.items()
-        for risk, values in _with_total(each).items()
+        for risk, values in _with_total(each, capital).items()
     ]
 
 
@@ -225,7 +228,7 @@ def _bank_losses(losses: Mapping[str, MarketLosses], capital: Floats, positions:
     return [
         {"scenario": scenario, "bank": bank, "source": risk, "loss": loss, "share_of_capital": share}
         for scenario, each in losses.items()
-        for risk, values in _with_total(each).items()
+        for risk, values in _with_total(each, capital).items()
         for bank, loss, share in zip(positions.banks, values, ratio(values, capital), strict=True)
     ]
 
@@ -252,7 +255,7 @@ def _statistics(
 
 def _ruinous_losses(losses: Mapping[str, MarketLosses], capital: Floats) -> Iterator[Finding]:
     for scenario, each in losses.items():
-        if ruined := np.count_nonzero(_with_total(each)["total"] > np.maximum(capital, 0)):
+        if ruined := np.count_nonzero(_with_total(each, capital)["total"] > np.maximum(capital, 0)):
             message = (
                 f"Under '{scenario}', market losses alone exceed the capital of "
                 f"{count(int(ruined), 'bank')}. Check the size of the shocks, and that positions and "

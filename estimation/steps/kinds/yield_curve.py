@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from estimation.data.calendar import periods_a_year, span
 from estimation.errors import ModelError
 from estimation.numerics.arrays import Floats
+from estimation.numerics.rounding import first_highest, first_lowest
 from estimation.results import Finding, note, warning
 from estimation.spec.expressions import Expression
 from estimation.spec.options import Digits, Many, PeriodText
@@ -127,7 +128,7 @@ class YieldCurve(TimeSeriesStep):
                 f"periods from {span(history.periods)}."
             )
         short, long = history.loadings.yields(np.array([1.0, history.longest])) @ history.factors.T
-        usual = {int(np.nanargmax(long - short)), int(np.nanargmin(long - short)), max(fitted.values())}
+        usual = {first_highest(long - short), first_lowest(long - short), max(fitted.values())}
         return [fitted[period] for period in self.show] or sorted(usual)
 
     def _findings(self, history: CurveHistory, written: Floats, errors: Floats) -> Iterator[Finding]:
@@ -148,7 +149,7 @@ class YieldCurve(TimeSeriesStep):
             )
             yield warning("phi_at_limit", message)
         if (rmse := _root_mean_square(errors)) > _POOR_FIT:
-            row, column = divmod(int(np.nanargmax(np.abs(errors))), errors.shape[1])
+            row, column = divmod(first_highest(np.abs(errors)), errors.shape[1])
             message = (
                 f"The curves miss the yields by {1e4 * rmse:,.0f} basis points (root mean square), most of "
                 f"all {list(self.maturities)[column]} in {history.periods[row]}. Check the data, the months "

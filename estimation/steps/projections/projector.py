@@ -11,6 +11,7 @@ from estimation.data.dataset import Dataset, Variable
 from estimation.data.future import Future
 from estimation.errors import ModelError
 from estimation.numerics.arrays import Flags, Floats
+from estimation.numerics.rounding import NOISE
 from estimation.panel.effects import LagStructure
 from estimation.panel.equations import UnitEquations
 from estimation.panel.model import is_common
@@ -102,7 +103,7 @@ class Projector:
                 "the ratio as a variable, and the dependent variable from it, as in 'n: npl / loans' and "
                 "'y: log(n)', and give 'ratio: n'."
             )
-        is_clipped = np.asarray(((ratios < 0) | (ratios > 1)).any(axis=1))
+        is_clipped = np.asarray(((ratios < -NOISE) | (ratios > 1 + NOISE)).any(axis=1))
         return Projection(np.column_stack([opening, np.clip(ratios, 0, 1)]), is_clipped, residuals[rows])
 
     def without_news(self, future: Future, anchor: Anchor) -> Floats:

@@ -8,6 +8,7 @@ from scipy import special
 from estimation.data.future import Future
 from estimation.errors import ModelError
 from estimation.numerics.arrays import Floats
+from estimation.numerics.rounding import first_highest
 from estimation.panel.effects import unit_effects
 from estimation.panel.model import PanelData
 from estimation.spec.expressions import Expression
@@ -76,7 +77,7 @@ def relationship_tables(projector: Projector, driver: Expression, significance: 
     x = dataset.evaluate(driver)
     return {
         "peaks": [
-            {"bank": bank, "period": periods[int(np.nanargmax(own))], "npl_ratio": np.nanmax(own)}
+            {"bank": bank, "period": periods[first_highest(own)], "npl_ratio": np.nanmax(own)}
             for bank, own in zip(units, ratios, strict=True)
             if not np.isnan(own).all()
         ],

@@ -9,6 +9,7 @@ from estimation.data.dataset import Dataset
 from estimation.data.scenario import Scenario
 from estimation.errors import ModelError
 from estimation.numerics.arrays import Floats, differenced
+from estimation.numerics.rounding import first_highest, first_lowest
 from estimation.panel.model import is_common
 from estimation.spec.expressions import Expression
 from estimation.spec.scenarios import Move, ReplayScenario, WorstScenario
@@ -50,7 +51,7 @@ def worst(context: Context, options: WorstScenario) -> Scenario:
         totals = sliding_window_view(moves, length).sum(axis=1) if length <= len(past) else np.array([])
         if np.isnan(totals).all():
             raise ModelError(f"{series} has no unbroken run of {count(length, 'period')}. Shorten 'window'.")
-        start = int(np.nanargmin(totals) if rule.direction == "down" else np.nanargmax(totals))
+        start = first_lowest(totals) if rule.direction == "down" else first_highest(totals)
         chosen = slice(start, start + length)
         paths[series] = _played(dataset, series, rule.move, np.resize(moves[chosen], options.horizon))
         parts.append(f"the {_MOVES[rule.move]} of {dataset.label(series)} in {span(past[chosen])}")

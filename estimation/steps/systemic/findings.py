@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from estimation.numerics.arrays import Floats
+from estimation.numerics.rounding import exceeds
 from estimation.results import Finding, note, warning
 from estimation.steps.banks import Positions
 from estimation.steps.systemic.funding import FundingEquation
@@ -137,7 +138,7 @@ def _deleveraging(outcome: Outcome, banks: Banks) -> Iterator[Finding]:
     sheets = outcome.periods[0].sheet, outcome.periods[-1].sheet
     first, last = (sheet.capital.sum() for sheet in sheets)
     opening_rwa, closing_rwa = (banks.regulation.weights.rwa(sheet).sum() for sheet in sheets)
-    if 0 < last < first and last / closing_rwa > first / opening_rwa:
+    if last > 0 and exceeds(first, last) and exceeds(last / closing_rwa, first / opening_rwa):
         message = (
             f"Under '{outcome.scenario}', the system loses {1 - last / first:.1%} of its capital, yet its "
             f"ratio rises to {last / closing_rwa:.2%} because its risk-weighted assets shrink. On "

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.numerics.arrays import Floats, lagged
+from estimation.numerics.rounding import without_noise
 from estimation.spec.expressions import Expression
 from estimation.steps.banks import Positions
 from estimation.steps.systemic.amounts import regulatory
@@ -40,9 +41,10 @@ class Outcome:
 def loss_rows(outcome: Outcome) -> Rows:
     """`cumulative` runs from the opening, and `share_of_capital` is that over opening capital."""
     capital = outcome.periods[0].sheet.capital.sum(keepdims=True)
+    assets = outcome.periods[0].sheet.assets.sum()
     for source in SOURCES:
-        losses = np.array([period.losses[source].sum() for period in outcome.periods])
-        totals = losses.cumsum()
+        losses = without_noise(np.array([period.losses[source].sum() for period in outcome.periods]), assets)
+        totals = without_noise(losses.cumsum(), assets)
         for at, share in enumerate(ratio(totals, capital)):
             values = {"loss": losses[at], "cumulative": totals[at], "share_of_capital": share}
             yield {"scenario": outcome.scenario, "source": source} | outcome.keys(at) | values

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from estimation.numerics.arrays import Flags, Floats
+from estimation.numerics.rounding import without_noise
 from estimation.stress.fire_sale import BondMarket
 from estimation.stress.systemic.income import Payout
 from estimation.stress.systemic.regulation import Regulation
@@ -89,7 +90,8 @@ def _sales(books: Sheet, regulation: Regulation) -> Floats:
     needed = -regulation.room_for(books, "trading_securities")
     needed = np.where(needed > SMALLEST_SALE * books.liabilities, needed, 0)
     for_cash = np.where(regulation.breaches(books, regulation.target)["cash"], -books.cash, 0)
-    return np.asarray(np.minimum(np.maximum(needed, for_cash), books.trading_securities))
+    held = without_noise(books.trading_securities, books.liabilities)
+    return np.asarray(np.minimum(np.maximum(needed, for_cash), held))
 
 
 def _events(

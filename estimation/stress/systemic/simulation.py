@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from estimation.numerics.arrays import Flags, Floats
+from estimation.numerics.rounding import without_noise
 from estimation.stress import ratings
 from estimation.stress.systemic import credit
 from estimation.stress.systemic.contagion import Cascade, Links, cascade
@@ -13,7 +14,7 @@ from estimation.stress.systemic.credit import LoanBook, RatingPaths, Required
 from estimation.stress.systemic.income import Payout, net_interest
 from estimation.stress.systemic.regulation import Regulation
 from estimation.stress.systemic.reinvestment import reinvest
-from estimation.stress.systemic.sheet import Sheet
+from estimation.stress.systemic.sheet import HOLDINGS, Sheet
 
 SOURCES = (
     "lending",
@@ -143,6 +144,9 @@ def _advance(banks: Banks, stress: Stress, at: int, last: Period, deposits: Floa
     losses |= {"fire_sales": spread.valuation_losses, "interbank": spread.interbank_losses}
     profit = profit - spread.valuation_losses - spread.interbank_losses  # Equation 24.
     sheet = _with_arrears(banks.payout.close(spread.sheet, profit))
+    # What is left of an asset that was all spent or sold is zero, whatever rounding makes of it.
+    spent = {name: without_noise(getattr(sheet, name), sheet.liabilities) for name in ("cash", *HOLDINGS)}
+    sheet = replace(sheet, **spent)
 
     uncapitalised = last.uncapitalised + np.maximum(sheet.equity - last.sheet.equity, 0)
     if stress.ends_year[at]:
