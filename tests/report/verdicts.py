@@ -1,7 +1,7 @@
 """Results with one check of each outcome, and text that every format must escape."""
 
 from estimation.report.rendering import Rendering, render
-from estimation.results import CheckResult, ModelCard, Results, UnappliedCheck, Waiver
+from estimation.results import CheckResult, DataSummary, ModelCard, Reading, Results, UnappliedCheck, Waiver
 
 AWKWARD = "<b>R&D</b> 50% \\input{x} _$#"
 PASSED = CheckResult(name="Fine", status="pass", step="model", rule="p > 0.05", found="p = 0.4")
@@ -21,6 +21,12 @@ CARD = ModelCard(
 
 def results_with(*checks, **fields):
     return Results(**{"title": "Study", "steps": {}, "checks": list(checks), "card": CARD} | fields)
+
+
+def data_set(**fields):
+    reading = Reading(format="csv", frequency="quarterly", rows_read=20)
+    usual = {"file": "a.csv", "frequency": "quarterly", "first": "2016Q1", "last": "2020Q4", "n_rows": 20}
+    return DataSummary(**usual | {"reading": reading} | fields)
 
 
 EVERYTHING = results_with(
