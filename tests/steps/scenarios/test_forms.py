@@ -293,7 +293,8 @@ class TestFiles:
         return written
 
     def test_a_file_is_read_with_the_keys_of_a_data_set(self, spec):
-        months = [f"Bad;{month:02}/2003;{value}" for month, value in enumerate("4,5 7 3,5 9 8 1".split(), 1)]
+        values = ["4,5", "7", "3,5", "9", "8", "1"]
+        months = [f"Bad;{month:02}/2003;{value}" for month, value in enumerate(values, 1)]
         keys = (
             "time: month, date_format: '%m/%Y', where: {case: Bad}, columns: {rate: Bank rate}, "
             "decimal: ',', frequency: quarterly, aggregate: mean"
@@ -347,7 +348,8 @@ class TestFiles:
             (
                 "quarter,a,b,c,d,e,f,g,h,i,j\n2002Q3" + ",1" * 10,
                 "time: quarter",
-                "No column of s.csv (a, b, c, d, e, f, g, h and 2 more) is a series that the spec uses (real,",
+                "No column of s.csv (a, b, c, d, e, f, g, h and 2 more) is a series that the spec "
+                "uses (real,",
             ),
         ],
     )
