@@ -10,7 +10,7 @@ NOISE = 1e-11
 
 def without_noise(values: Floats, scale: Floats | float) -> Floats:
     """Exactly zero where a value is only the rounding left by amounts of the size of `scale`."""
-    return np.where(np.abs(values) <= NOISE * np.abs(scale), 0.0, values)
+    return np.where(np.isfinite(scale) & (np.abs(values) <= NOISE * np.abs(scale)), 0.0, values)
 
 
 def exceeds(first: Floats | float, second: Floats | float) -> Flags:

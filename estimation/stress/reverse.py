@@ -19,6 +19,8 @@ GRID_POINTS = 81
 _PRECISION = 1e-15
 _ROUNDING = 1e-12
 """Of the gap, which may lie flat on zero, and of the growth at which it jumps."""
+_JUST_BEFORE = 1e-8
+"""A step in growth that tells a root at a point of the grid from a flat stretch."""
 _ON_TARGET = 1e-8
 """How near to zero the gap, a ratio such as ROA, must come for a crossing to be a root and not a jump."""
 
@@ -50,9 +52,14 @@ def breaking_point(gap: Callable[[float], float], highest: float) -> BreakingPoi
     recovers = bool(is_above[first:].any())
     if first == 0:
         return BreakingPoint("always_below", recovers=recovers)
-    if gaps[first] >= 0:
+    is_zero = gaps[first] >= -_ROUNDING
+    if is_zero and gap(grid[first] - _JUST_BEFORE) > _ROUNDING:
         return BreakingPoint("solved", float(grid[first]), recovers)
-    growth = float(brentq(gap, grid[first - 1], grid[first], xtol=_PRECISION, maxiter=500))
+    # A gap that comes to rest on zero has roots all along, and the first is where it comes within rounding.
+    level = _ROUNDING if is_zero else 0.0
+    growth = float(
+        brentq(lambda at: gap(at) - level, grid[first - 1], grid[first], xtol=_PRECISION, maxiter=500)
+    )
     if abs(gap(growth)) <= _ON_TARGET:
         return BreakingPoint("solved", growth, recovers)
     return BreakingPoint("jumps_past", growth + _ROUNDING, recovers)  # On the far side of the jump.
