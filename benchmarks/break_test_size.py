@@ -6,17 +6,17 @@ from functools import partial
 
 import numpy as np
 
-from estimation.numerics.arrays import Floats, lagged
-from estimation.panel.mean_group import MeanGroup, fit_mean_group
-from estimation.panel.model import PanelData
-from estimation.panel.pooled import fit_pooled
-from estimation.timeseries.regression import Settings, fit_regression
-from estimation.timeseries.system import SystemData
-from estimation.timeseries.var import Var
-from estimation.timeseries.vecm import fit_vecm
-from estimation.validation.breaks import Regression, sup_f
-from estimation.validation.panel_breaks import panel_regression
-from estimation.validation.series_breaks import equation_regression, system_regression
+from estimation.maths.numerics.arrays import Floats, lagged
+from estimation.maths.panel.mean_group import MeanGroup, fit_mean_group
+from estimation.maths.panel.model import PanelData
+from estimation.maths.panel.pooled import fit_pooled
+from estimation.maths.timeseries.regression import RegressionSettings, fit_regression
+from estimation.maths.timeseries.system import SystemData
+from estimation.maths.timeseries.var import Var
+from estimation.maths.timeseries.vecm import fit_vecm
+from estimation.maths.validation.breaks import BreakRegression, sup_f
+from estimation.maths.validation.panel_breaks import panel_regression
+from estimation.maths.validation.series_breaks import equation_regression, system_regression
 
 PERIODS, UNITS, BURN_IN = 80, 20, 50
 
@@ -40,26 +40,26 @@ def with_own_lag(regressors: Floats, so_far: Floats) -> Floats:
 
 def equation(
     outcome: Floats, regressors: Floats, ma: tuple[int, ...] = (), *, own_lag: bool = False
-) -> Regression:
+) -> BreakRegression:
     """With `own_lag`, the first regressor is the outcome's lag."""
     data = SystemData(("y",), outcome[:, None], tuple(map(str, range(regressors.shape[1]))), regressors)
 
     def feedback(so_far: Floats) -> Floats:
         return with_own_lag(regressors, so_far)
 
-    return equation_regression(fit_regression(data, Settings(ma=ma)), feedback if own_lag else None)
+    return equation_regression(fit_regression(data, RegressionSettings(ma=ma)), feedback if own_lag else None)
 
 
 def static(
     random: np.random.Generator, persistence: float = 0.0, later_spread: float = 1.0, shift: float = 0.0
-) -> Regression:
+) -> BreakRegression:
     regressors = autoregression(random.normal(size=(2, BURN_IN + PERIODS)), 0.7).T
     errors = autoregression(random.normal(size=BURN_IN + PERIODS), persistence)
     is_late = np.arange(PERIODS) >= 0.6 * PERIODS
     return equation(np.where(is_late, shift + later_spread * errors, errors), regressors)
 
 
-def dynamic(random: np.random.Generator, persistence: float, ma: float = 0.0) -> Regression:
+def dynamic(random: np.random.Generator, persistence: float, ma: float = 0.0) -> BreakRegression:
     shocks = random.normal(size=BURN_IN + PERIODS + 2)
     values = autoregression(shocks[1:] + ma * shocks[:-1], persistence)
     return equation(values[1:], values[:-1, None], (1,) if ma else (), own_lag=True)
@@ -69,17 +69,17 @@ def system(values: Floats) -> SystemData:
     return SystemData(tuple(map(str, range(len(values)))), values.T, (), np.empty((values.shape[1], 0)))
 
 
-def var(random: np.random.Generator) -> Regression:
+def var(random: np.random.Generator) -> BreakRegression:
     values = autoregression(random.normal(size=(3, BURN_IN + PERIODS + 2)), 0.98)
     return system_regression(Var.fit(system(values), 2), 0)
 
 
-def vecm(random: np.random.Generator) -> Regression:
+def vecm(random: np.random.Generator) -> BreakRegression:
     walk, gap = (autoregression(random.normal(size=BURN_IN + PERIODS + 2), root) for root in (1, 0.7))
     return system_regression(fit_vecm(system(np.array([walk + gap, walk])), 1, "restricted_constant", 1), 0)
 
 
-def panel(random: np.random.Generator, method: str, persistence: float) -> Regression:
+def panel(random: np.random.Generator, method: str, persistence: float) -> BreakRegression:
     """Dynamic, with a regressor and a shock that all units share."""
     length = BURN_IN + PERIODS
     common = autoregression(random.normal(size=BURN_IN + length), 0.7)
@@ -106,7 +106,7 @@ def panel(random: np.random.Generator, method: str, persistence: float) -> Regre
     )
 
 
-DESIGNS: dict[str, Callable[[np.random.Generator], Regression]] = {
+DESIGNS: dict[str, Callable[[np.random.Generator], BreakRegression]] = {
     "Static, independent errors": static,
     "Static, errors three times as large in the last 40%": partial(static, later_spread=3),
     "Static, AR(1) errors of 0.7": partial(static, persistence=0.7),
@@ -122,7 +122,7 @@ DESIGNS: dict[str, Callable[[np.random.Generator], Regression]] = {
 }
 
 
-def rejection_rate(design: Callable[[np.random.Generator], Regression], samples: int) -> float:
+def rejection_rate(design: Callable[[np.random.Generator], BreakRegression], samples: int) -> float:
     random = np.random.default_rng(0)
     return float(np.mean([sup_f(design(random), 0.15, 199, random).p_value <= 0.05 for _ in range(samples)]))
 

@@ -7,9 +7,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from estimation.dsge.model import state_space
-from estimation.dsge.parameters import BASE, PUBLISHED_MODE, SHOCKS
-from estimation.dsge.state_space import kalman_filter
+from estimation.maths.dsge.model import state_space
+from estimation.maths.dsge.parameters import BASE, PUBLISHED_MODE, SHOCKS
+from estimation.maths.dsge.state_space import kalman_filter
 
 QUARTERS, CALLS = 156, 100
 

@@ -14,12 +14,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from estimation.numerics.arrays import Floats
-from estimation.timeseries.dynamics import propagate, simulate
-from estimation.timeseries.impulses import Bootstrap, analyse_impulses, multipliers, shock_responses
-from estimation.timeseries.system import FittedSystem, LevelsForm, SystemData
-from estimation.timeseries.var import Var
-from estimation.timeseries.vecm import fit_vecm
+from estimation.maths.numerics.arrays import Floats
+from estimation.maths.timeseries.dynamics import propagate, simulate
+from estimation.maths.timeseries.impulses import Bootstrap, analyse_impulses, multipliers, shock_responses
+from estimation.maths.timeseries.system import FittedSystem, LevelsForm, SystemData
+from estimation.maths.timeseries.var import Var
+from estimation.maths.timeseries.vecm import fit_vecm
 
 HORIZON = 20
 COVERAGE = 0.95

@@ -13,14 +13,14 @@ from functools import partial
 
 import numpy as np
 
-from estimation.numerics.arrays import Floats
-from estimation.numerics.inference import two_sided_p
-from estimation.panel import gmm
-from estimation.panel.dependence import cross_section_dependence
-from estimation.panel.effects import LagStructure, effects
-from estimation.panel.mean_group import MeanGroup, MeanGroupFit, fit_mean_group
-from estimation.panel.model import PanelData, PanelFit
-from estimation.panel.pooled import fit_pooled
+from estimation.maths.numerics.arrays import Floats
+from estimation.maths.numerics.inference import two_sided_p
+from estimation.maths.panel import gmm
+from estimation.maths.panel.dependence import cross_section_dependence
+from estimation.maths.panel.effects import LagStructure, effects
+from estimation.maths.panel.mean_group import MeanGroup, MeanGroupFit, fit_mean_group
+from estimation.maths.panel.model import PanelData, PanelFit
+from estimation.maths.panel.pooled import fit_pooled
 
 LAG, OWN, MACRO = "lag(y, 1)", 0.3, -0.5
 STRUCTURE = LagStructure({LAG: 1}, {"macro": ["macro"]})

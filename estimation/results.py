@@ -29,14 +29,6 @@ class Finding(Record):
         return self.model_copy(update={"message": f"{subject}: {self.message}"})
 
 
-def note(code: str, message: str) -> Finding:
-    return Finding(code=code, level="note", message=message)
-
-
-def warning(code: str, message: str) -> Finding:
-    return Finding(code=code, level="warning", message=message)
-
-
 class Repetition(Record):
     """The place of a step among those that one `repeat` list made of one entry."""
 
@@ -78,6 +70,8 @@ class Reading(Record):
     frequency: str
     """The file's own frequency, before any aggregation."""
     aggregate: str | None = None
+    percent: list[str] = []
+    """The columns that were divided by 100."""
     rows_read: int
     """Rows of observations that were kept."""
     rows_dropped: dict[str, int] = {}

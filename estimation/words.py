@@ -19,6 +19,11 @@ def listing(items: Iterable[object], *, most: int | None = None, conjunction: st
     return f"{', '.join(texts[:-1])} {conjunction} {texts[-1]}"
 
 
+def span_text(first: object, last: object) -> str:
+    """`2015Q1 to 2019Q4`, or one period."""
+    return " to ".join(dict.fromkeys([str(first), str(last)]))
+
+
 def percent(fraction: float) -> str:
     """`5%`, `2.5%`."""
     return f"{100 * fraction:.4g}%"

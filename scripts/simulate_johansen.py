@@ -13,9 +13,14 @@ from typing import get_args
 
 import numpy as np
 
-from estimation.numerics.arrays import Floats
-from estimation.timeseries.johansen_tables import MOST_SERIES, Statistic, critical_value, osterwald_lenum_gap
-from estimation.timeseries.reduced_rank import Deterministic
+from estimation.maths.numerics.arrays import Floats
+from estimation.maths.timeseries.johansen_tables import (
+    MOST_SERIES,
+    Statistic,
+    critical_value,
+    osterwald_lenum_gap,
+)
+from estimation.maths.timeseries.reduced_rank import Deterministic
 
 BATCH = 250
 

@@ -5,20 +5,20 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
-from estimation.glossary import GLOSSARY
-from estimation.runs import schemas
-from estimation.runs.checks import vocabulary
-from estimation.runs.schemas import Schema
+from estimation.catalogue import finding_files, finding_type, is_general, tables_of
 from estimation.spec.functions import FUNCTIONS
 from estimation.spec.scenarios import SCENARIO_FORMS
 from estimation.spec.schema import StepOptions
-from estimation.steps.registry import KINDS
+from estimation.steps.registry import KINDS, finding_codes
+from estimation.tables import EXPECTED_SIGNS, UNITS, TableType
+from scripts import schemas
+from scripts.schemas import Schema
 
 ROOT = Path(__file__).parent.parent
 
 _INTRODUCTION = """# Spec reference
 
-Every key of a spec, every function of an expression and every finding. `python -m scripts.write_reference`
+Every key of a spec, function, result column and finding. `python -m scripts.write_reference`
 writes this page and the JSON Schemas in `schemas/` from the code. An editor with a YAML language server
 completes and checks a spec that starts with this line, whose path leads from the spec to the schema:
 
@@ -66,8 +66,13 @@ def _reference(spec: Schema) -> Iterator[str]:
         step = definitions[f"step.{kind}"]
         shared = [key for key, each in common["properties"].items() if _same(each, step["properties"][key])]
         yield from _block(f"### {kind}", step, without=["kind", *shared])
-        yield f"Tables: {_codes(KINDS[kind].table_names)}.\n"
-        yield f"[Findings](#findings): {_codes(KINDS[kind].finding_codes) or 'none of its own'}.\n"
+        yield f"[Findings](#findings): {_codes(sorted(finding_codes(kind))) or 'none of its own'}.\n"
+        yield _tables(table for table in tables_of(kind).values() if table is not EXPECTED_SIGNS)
+    yield "## Tables\n"
+    yield "Each kind lists its tables, with each column's label and unit. A row's keys are in bold.\n"
+    yield "A step leaves out the tables and columns that its options do not call for.\n"
+    yield _table(["Unit", "Meaning"], UNITS.items())
+    yield _tables([EXPECTED_SIGNS])
     yield "## Blocks within steps and scenarios\n"
     for name, definition in definitions.items():
         if name not in (*first, *forms) and not name.startswith("step."):
@@ -77,10 +82,20 @@ def _reference(spec: Schema) -> Iterator[str]:
     yield _table(["Function", "Meaning"], ([f"`{each.usage}`", each.meaning] for each in FUNCTIONS.values()))
     yield "## Findings\n"
     yield "A finding changes the exit status only if a check forbids its code. Each kind lists its own.\n"
-    yield f"Those of the data, the scenarios and any computation are {_codes(vocabulary.GENERAL_CODES)}.\n"
-    yield _table(
-        ["Code", "Heading", "Meaning"], ([f"`{code}`", *GLOSSARY[code]] for code in sorted(GLOSSARY))
-    )
+    codes = sorted(finding_files())
+    general = _codes(filter(is_general, codes))
+    yield f"Those of the data, the scenarios and any computation are {general}.\n"
+    rows = ([f"`{each.code}`", each.heading, each.meaning] for each in map(finding_type, codes))
+    yield _table(["Code", "Heading", "Meaning"], rows)
+
+
+def _tables(tables: Iterable[TableType]) -> str:
+    def columns(table: TableType) -> Iterator[str]:
+        for name, column in table.columns.items():
+            yield f"{'**' * column.is_key}`{name}`{'**' * column.is_key}: {column.label} (*{column.unit}*)"
+
+    rows = ([f"`{table.name}`", table.meaning, "<br>".join(columns(table))] for table in tables)
+    return _table(["[Table](#tables)", "Holds", "Columns"], rows)
 
 
 def _codes(names: Iterable[str]) -> str:

@@ -94,7 +94,7 @@ steps:
     data: macro
     series: [gdp, money, credit, oil]
     tests: [adf]
-    trends: [none, constant, trend]
+    deterministic: [none, constant, trend]
     lags: bic
   cointegration:
     kind: johansen

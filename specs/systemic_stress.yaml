@@ -133,17 +133,17 @@ data:
     <<: *of_banks
     variables:  # The terms of the paper's equation 33, from what the simulation projects.
       other_liabilities: assets - equity - deposits
-      growth_<liability>: 100 * growth(<liability>)
+      growth_<liability>: growth(<liability>)
       large: lag(unit_rank(assets) > 0.75)
       # Each floor lies just under the lowest value in the sample, beyond which the model knows nothing.
-      profit: lag(max(100 * ebt / assets, -2.5))
-      solvency: lag(max(100 * capital / (rwa + market_risk / 0.09), 9))
-      quality: lag(max(100 * (1 - npl / loans), 89))
-      low_profit: profit * (profit < 0.5)
-      low_solvency: solvency * (solvency < 10.5)
-      low_quality: quality * (quality < 96)
+      profit: lag(max(ebt / assets, -0.025))
+      solvency: lag(max(capital / (rwa + market_risk / 0.09), 0.09))
+      quality: lag(max(1 - npl / loans, 0.89))
+      low_profit: profit * (profit < 0.005)
+      low_solvency: solvency * (solvency < 0.105)
+      low_quality: quality * (quality < 0.96)
     labels:
-      growth_<liability>: <liability.label>, growth in percent
+      growth_<liability>: <liability.label>, growth
       large: Large bank
       profit: Last ROA
       solvency: Last capital ratio
@@ -151,7 +151,7 @@ data:
       low_profit: Last ROA if under 0.5%
       low_solvency: Last capital ratio if under 10.5%
       low_quality: Last performing ratio if under 96%
-  statements: {file: ../data/simulated_balance_sheets.csv, <<: *of_banks}
+  statements: {file: ../data/simulated_balance_sheets.csv, percent: [rate_<portfolio>, funding_rate], <<: *of_banks}
   positions: {file: ../data/simulated_systemic_positions.csv, <<: *of_banks}
   interbank: {file: ../data/simulated_interbank.csv, <<: *of_banks}
   holders: {file: ../data/simulated_bond_holders.csv, simulated: true, entity: holder, time: quarter}
@@ -292,17 +292,17 @@ steps:
         countercyclical: [0.002, 0.005, 0, 0, 0]
         risk_weight: <portfolio.weight>
         amortisation: <portfolio.repaid>
-        rate: rate_<portfolio> / 100
+        interest_rate: rate_<portfolio>
         # This spread is of the average rate on the books, which already lags as fixed-rate loans are renewed.
         # A `fixed_share` here would count that lag twice.
         spread: spread_<portfolio> / 100
     credit:
       writeoff_rate: 4 * writeoffs / npl
     accounts:
-      trading_securities: {rate: 0.023, fixed_share: fixed_trading_securities / trading_securities, renewal: 0.35, haircut: 0.05}
-      held_securities: {rate: 0.023, fixed_share: fixed_held_securities / held_securities, renewal: 0.35, haircut: 0.15, risk_weight: 0.2}
+      trading_securities: {interest_rate: 0.023, fixed_share: fixed_trading_securities / trading_securities, renewal: 0.35, haircut: 0.05}
+      held_securities: {interest_rate: 0.023, fixed_share: fixed_held_securities / held_securities, renewal: 0.35, haircut: 0.15, risk_weight: 0.2}
       <liability>:
-        rate: funding_rate / 100
+        interest_rate: funding_rate
         spread: -0.3 * short_rate / 100  # Banks pass on 70% of a change in the policy rate.
         fixed_share: fixed_<liability> / <liability>
         renewal: 0.8

@@ -85,7 +85,7 @@ steps:
     kind: unit_root
     data: system
     series: [real_npl_<portfolio>, real_loans_<portfolio>, jobless, gdp, <portfolio.driver>]
-    trends: constant
+    deterministic: constant
     digits: 2
 
   model_<portfolio>:  # Tables 2 and 10 to 12.

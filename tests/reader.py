@@ -113,7 +113,8 @@ def _figure_lines(figure):
         yield f"legend: {[each.get_text() for each in legend.texts]}"
     for axes in canvas.axes:
         panel, place = _panel(axes), axes.get_subplotspec()
-        yield f"panel {place.get_geometry()[:3] if place else ''} {panel.title!r} {panel.words}"
+        geometry = tuple(map(int, place.get_geometry()[:3])) if place else ""
+        yield f"panel {geometry} {panel.title!r} {panel.words}"
         for mark in panel.marks:
             arrays = "; ".join(f"{name} {_figures(values)}" for name, values in mark.arrays.items())
             yield f"  {mark.kind} {mark.label!r} {mark.colour}: {arrays}"

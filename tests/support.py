@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from estimation.errors import InputError
-from estimation.results import Results
+from estimation.results import Finding, Results
 from estimation.runs.inputs import InputFile, Inputs, frame_files
 from estimation.runs.runner import execute
 from estimation.runs.study import Study, prepare
@@ -46,6 +46,14 @@ def table(results: Results, step: str, name: str) -> pd.DataFrame:
 def codes(results: Results, step: str | None = None) -> list[str]:
     """The codes of a step's findings, or of those about the data."""
     return [finding.code for owner, finding in results.all_findings() if owner == step]
+
+
+def note(code: str, message: str) -> Finding:
+    return Finding(code=code, level="note", message=message)
+
+
+def warning(code: str, message: str) -> Finding:
+    return Finding(code=code, level="warning", message=message)
 
 
 def shown(results: Results, slug: str) -> list[list[str]]:

@@ -6,25 +6,25 @@ import pytest
 from numpy.testing import assert_allclose
 
 from estimation.data.seasonal import adjust
-from estimation.dsge.model import state_space
-from estimation.dsge.posterior import Posterior, climb, curvature
-from estimation.dsge.priors import Prior
-from estimation.dsge.state_space import kalman_filter, projection
-from estimation.stress.accounts import Accounts
-from estimation.stress.equations import fixed_point, normal_shocks
-from estimation.stress.fire_sale import BondMarket
-from estimation.stress.ratings import migrate
-from estimation.stress.reverse import BreakingPoint, breaking_point
-from estimation.stress.systemic.contagion import Links, cascade
-from estimation.stress.systemic.income import Payout
-from estimation.stress.yield_curve import Loadings, best_loadings
-from estimation.timeseries.regression import Settings, fit_regression
-from estimation.timeseries.roots import companion_roots, nearest_to_one
-from estimation.timeseries.system import LevelsForm, SystemData
-from estimation.validation.accuracy import Record
-from estimation.validation.breaks import BreakTest
-from tests.dsge.economies import CHANNEL, US, simulate
-from tests.stress.systemic.support import regulation, sheet
+from estimation.maths.dsge.model import state_space
+from estimation.maths.dsge.posterior import Posterior, climb, curvature
+from estimation.maths.dsge.priors import Prior
+from estimation.maths.dsge.state_space import kalman_filter, projection
+from estimation.maths.stress.accounts import Accounts
+from estimation.maths.stress.equations import fixed_point, normal_shocks
+from estimation.maths.stress.fire_sale import BondMarket
+from estimation.maths.stress.ledger import Ledger
+from estimation.maths.stress.ratings import migrate
+from estimation.maths.stress.reverse import BreakingPoint, breaking_point
+from estimation.maths.stress.systemic.contagion import Links, cascade
+from estimation.maths.stress.yield_curve import Loadings, best_loadings
+from estimation.maths.timeseries.regression import RegressionSettings, fit_regression
+from estimation.maths.timeseries.roots import companion_roots, nearest_to_one
+from estimation.maths.timeseries.system import LevelsForm, SystemData
+from estimation.maths.validation.accuracy import ForecastRecord
+from estimation.maths.validation.breaks import BreakTest
+from tests.maths.dsge.economies import CHANNEL, US, simulate
+from tests.maths.stress.systemic.support import regulation, sheet
 from tests.support import DATA
 
 BANKING = pd.read_csv(DATA / "us_banking.csv")
@@ -64,7 +64,7 @@ def regression(dependent, regressor, settings):
 
 def test_a_regression_with_moving_average_errors():
     def results(losses):
-        fit = regression(losses, BANKING["unemployment"].to_numpy(), Settings("robust", ma=(1, 4)))
+        fit = regression(losses, BANKING["unemployment"].to_numpy(), RegressionSettings("robust", ma=(1, 4)))
         return np.append(fit.coefficients, np.sqrt(fit.covariance.diagonal()))
 
     assert_unmoved(results, BANKING["chargeoff_ratio"].to_numpy(), 1e-10)
@@ -72,7 +72,7 @@ def test_a_regression_with_moving_average_errors():
 
 def test_a_moving_average_root_on_the_unit_circle_has_no_sandwich_variance():
     noise, regressor = np.random.default_rng(1).normal(size=(2, 61))
-    fit = regression(np.diff(noise), regressor[1:], Settings("robust", ma=(1,)))
+    fit = regression(np.diff(noise), regressor[1:], RegressionSettings("robust", ma=(1,)))
     assert fit.coefficients[-1] == pytest.approx(-1, abs=1e-12)
     assert (fit.covariance.diagonal() > 0).tolist() == [True, True, False]
 
@@ -144,7 +144,7 @@ def test_a_bank_does_not_sell_what_rounding_left_of_its_securities():
     def events(securities):
         bank = sheet(loans=[80], capital=[9], trading_securities=[securities])
         return [
-            e.kind for e in cascade(bank, none, none > 0, regulation(1), Payout(none, none), links).events
+            e.kind for e in cascade(bank, none, none > 0, regulation(1), Ledger(none, none + 1), links).events
         ]
 
     assert events(1e-14) == []
@@ -183,5 +183,5 @@ def test_ties_in_a_break_test():
 
 def test_a_model_that_is_its_benchmark_neither_wins_nor_loses():
     ones = np.ones((6, 1))
-    record = Record(0.25 * ones, JUST_OVER * ones, ones, {"random_walk": 0.3 * ones})
+    record = ForecastRecord(0.25 * ones, JUST_OVER * ones, ones, {"random_walk": 0.3 * ones})
     assert not record.loss_differential("random_walk").any()

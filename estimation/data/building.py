@@ -7,15 +7,25 @@ from estimation.data.calendar import frequency_name, on_calendar, span
 from estimation.data.dataset import Dataset
 from estimation.data.observations import Observations
 from estimation.errors import Fault, InputError, ModelError
-from estimation.results import note, warning
-from estimation.spec.document import Document, Place
+from estimation.findings import FindingType
+from estimation.spec.document import Place, SpecDocument
 from estimation.spec.expressions import Expression
 from estimation.spec.schema import DataOptions
 from estimation.words import count, listing
 
+SAMPLE_BEYOND_DATA = FindingType(
+    "sample_beyond_data",
+    "The sample starts before the data or ends after them.",
+    "Sample beyond the data",
+    about="run",
+)
+UNITS_UNMATCHED = FindingType(
+    "units_unmatched", "Some units have no match in a joined data set.", about="file"
+)
+
 
 def build_dataset(
-    name: str, options: DataOptions, observations: Observations, joins: list[Dataset], document: Document
+    name: str, options: DataOptions, observations: Observations, joins: list[Dataset], document: SpecDocument
 ) -> Dataset | None:
     """Faults go to `document`. None if they leave no data set against which to check the steps."""
     here = ("data", name)
@@ -39,7 +49,7 @@ def build_dataset(
 
 
 def check_expression(
-    dataset: Dataset, expression: Expression, document: Document, place: Place, use: Callable[[], object]
+    dataset: Dataset, expression: Expression, document: SpecDocument, place: Place, use: Callable[[], object]
 ) -> bool:
     """Try to `use` an expression, and report each unknown name, unreadable column or other fault."""
     faults: list[Fault] = []
@@ -68,7 +78,7 @@ def check_expression(
     return True
 
 
-def _define(dataset: Dataset, name: str, definition: Expression, document: Document) -> None:
+def _define(dataset: Dataset, name: str, definition: Expression, document: SpecDocument) -> None:
     place = ("data", dataset.name, "variables", name)
     if not check_expression(dataset, definition, document, place, lambda: dataset.define(name, definition)):
         # The spec will be refused. Meanwhile the name exists, so that its uses are not faults too.
@@ -116,11 +126,11 @@ def _note_short_coverage(dataset: Dataset) -> None:
             f"The sample of '{dataset.name}' asks for {asked.start or own[0]} to {asked.end or own[-1]}, "
             f"but its file runs from {span(own)}. Check that the file is the one you meant."
         )
-        dataset.findings[note("sample_beyond_data", message)] = None
+        dataset.findings[SAMPLE_BEYOND_DATA.note(message)] = None
     for joined in dataset.joins:
         if joined.units and (absent := sorted(set(dataset.units or ()) - set(joined.units))):
             message = (
                 f"{count(len(absent), 'unit')} of '{dataset.name}' ({listing(absent, most=6)}) found no "
                 f"match in '{joined.name}', whose series are missing for them. Check how the names are spelt."
             )
-            dataset.findings[warning("units_unmatched", message)] = None
+            dataset.findings[UNITS_UNMATCHED.warning(message)] = None

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.errors import ModelError
-from estimation.numerics.arrays import Floats
+from estimation.maths.numerics.arrays import Floats
 
 _FREQUENCIES = {"Y": ("annual", 1), "Q": ("quarterly", 4), "M": ("monthly", 12)}
 

@@ -10,11 +10,22 @@ from estimation.data.calendar import frequency_name, on_calendar, place, span
 from estimation.data.evaluation import Grid
 from estimation.data.observations import Observations
 from estimation.errors import InputError, ModelError
-from estimation.numerics.arrays import Flags, Floats, Integers, lagged
-from estimation.results import DataSummary, Finding, note, warning
+from estimation.findings import FindingType
+from estimation.maths.numerics.arrays import Flags, Floats, Integers, lagged
+from estimation.results import DataSummary, Finding
 from estimation.spec.expressions import Expression
 from estimation.spec.schema import DataOptions
 from estimation.words import count, listing, suggestion
+
+NAME_SHADOWED = FindingType(
+    "name_shadowed",
+    "Joined data sets share a name, and the nearest is used.",
+    "Name in two data sets",
+    about="run",
+)
+VALUES_UNDEFINED = FindingType(
+    "values_undefined", "Values outside a function's domain became missing.", "Undefined values", about="run"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +42,11 @@ class Variable:
     def ancestry(self) -> set["Variable"]:
         """The variable and all that it is made from."""
         return set(self._lineage())
+
+    @property
+    def was_percent(self) -> bool:
+        """Whether it is a column that `percent` made a fraction."""
+        return self.definition is None and self.owner.observations.columns[self.name].was_percent
 
     def columns(self) -> list["Variable"]:
         """The files' columns from which it is made."""
@@ -131,7 +147,7 @@ class Dataset:
                 f"The data sets {holders} each have '{name}'; '{self.name}' uses that of '{owners[0].name}'. "
                 f"To use another, give it a new name under 'variables' in its own data set."
             )
-            self.findings[note("name_shadowed", message)] = None
+            self.findings[NAME_SHADOWED.note(message)] = None
         return owners[0]._variables.get(name) or owners[0]._column(name)
 
     def __contains__(self, name: str) -> bool:
@@ -240,4 +256,4 @@ class Dataset:
             f"{'of' if in_sample.any() else 'outside'} the sample: {where}. These values are treated as "
             f"missing. Check the data for zeros, negative values or percentages where fractions are needed."
         )
-        self.findings[(warning if in_sample.any() else note)("values_undefined", message)] = None
+        self.findings[VALUES_UNDEFINED.finding(message, is_warning=bool(in_sample.any()))] = None

@@ -14,9 +14,9 @@ import pandas as pd
 from estimation.data.calendar import on_calendar
 from estimation.data.seasonal import adjust
 from estimation.errors import ModelError
-from estimation.numerics.arrays import Flags, Floats, lagged
+from estimation.maths.numerics.arrays import Flags, Floats, lagged
 from estimation.spec.functions import SeasonalFilter, seasonal_filter
-from estimation.spec.syntax import Apply, Name, Node, Number, spell
+from estimation.spec.syntax import Apply, Constant, Name, Node, spell
 
 _POINTWISE: dict[str, Callable[..., Floats]] = {
     "+": np.add,
@@ -61,7 +61,7 @@ class Grid:
     trend_origin: pd.Period
 
     def evaluate(self, node: Node) -> Evaluated:
-        if isinstance(node, Number):
+        if isinstance(node, Constant):
             return _defined(np.full((1, len(self.periods)), node.value))
         if isinstance(node, Name):
             return _defined(self.lookup(node.name))

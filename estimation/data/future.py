@@ -17,11 +17,21 @@ from estimation.data.evaluation import Grid
 from estimation.data.inversion import solve_for
 from estimation.data.scenario import Scenario
 from estimation.errors import ModelError
-from estimation.numerics.arrays import Floats, lagged
-from estimation.results import Finding, note, warning
+from estimation.findings import Finding, FindingType
+from estimation.maths.numerics.arrays import Floats, lagged
 from estimation.spec.expressions import Expression
 from estimation.spec.syntax import is_seasonally_adjusted
 from estimation.words import listing
+
+SCENARIO_INCONSISTENT = FindingType(
+    "scenario_inconsistent",
+    "A variable's path conflicts with its definition.",
+    "Inconsistent scenario",
+    about="run",
+)
+SCENARIO_OVERLAPS_SAMPLE = FindingType(
+    "scenario_overlaps_sample", "Its earlier values only fill gaps.", "Scenario overlaps the sample"
+)
 
 _ROUNDING = 0.01
 """Paths contradict each other if they differ by more than this share of a series' standard deviation."""
@@ -107,7 +117,7 @@ class Future:
                         f"up to {np.nanmax(gap):.3g} from {variable.definition} on its other paths. Each is "
                         "used as given; remove one of them."
                     )
-                    found.append(warning("scenario_inconsistent", message))
+                    found.append(SCENARIO_INCONSISTENT.warning(message))
         return found
 
     def _scenario_paths(self, scenario: Scenario) -> dict[Variable, Floats]:
@@ -126,7 +136,7 @@ class Future:
                 f"runs to {self._origin}, so its values are used from {self.periods[0]}, and before that "
                 "only where the data have none. To use all, end the sample sooner."
             )
-            self.findings.append(note("scenario_overlaps_sample", message))
+            self.findings.append(SCENARIO_OVERLAPS_SAMPLE.note(message))
         return {
             variable: place(path[np.newaxis], scenario.periods, self._calendar)
             for variable, path in scenario.matches(self.dataset)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from estimation.data.evaluation import Grid
-from estimation.numerics.arrays import Floats, lagged
+from estimation.maths.numerics.arrays import Floats, lagged
 from estimation.spec.syntax import Apply, Node, names
 
 _INVERSES: dict[str, Callable[[Floats], Floats]] = {

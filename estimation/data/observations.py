@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from estimation.numerics.arrays import Flags, Floats, Integers
+from estimation.maths.numerics.arrays import Flags, Floats, Integers
 from estimation.results import Finding, Reading
 
 
@@ -19,13 +19,14 @@ class Daily:
 
 
 @dataclass(frozen=True)
-class Column:
+class FileColumn:
     values: Floats
     """Units by periods, NaN where missing."""
     findings: tuple[Finding, ...] = ()
     daily: Daily | None = None
     concerned: Mapping[Finding, Integers] = field(default_factory=dict)
     """For the findings that are about some cells alone, the ordinals of those cells' periods."""
+    was_percent: bool = False
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Observations:
     """Sorted, so that the order of rows does not matter. None for a time series, whose grid has one row."""
     present: Flags
     """Units by periods: where the file has a row."""
-    columns: Mapping[str, Column]
+    columns: Mapping[str, FileColumn]
     """The columns by name, each read on first use, so that only a column in use can be at fault.
 
     Iteration gives the names that `columns:` declares and the other headers, but not those of periods

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 
 from estimation.data.dataset import Dataset, Variable
-from estimation.numerics.arrays import Integers
-from estimation.results import Finding, note
+from estimation.maths.numerics.arrays import Integers
+from estimation.results import Finding
 from estimation.spec.functions import reach
 from estimation.spec.syntax import Apply, walk
 
@@ -14,7 +14,9 @@ def weighed_findings(dataset: Dataset, in_use: Sequence[Dataset]) -> list[Findin
     """A data set's findings, given those whose samples the steps see. They may have joined it."""
     readers = [each for each in in_use if dataset in each.family()] or [dataset]
     return [
-        note(finding.code, f"{finding.message} These cells lie outside the sample.")
+        Finding(
+            code=finding.code, level="note", message=f"{finding.message} These cells lie outside the sample."
+        )
         if finding in dataset.concerned
         and not any(_reaches(reader, dataset.concerned[finding]) for reader in readers)
         else finding

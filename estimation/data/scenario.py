@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from estimation.data.dataset import Dataset, Variable
-from estimation.numerics.arrays import Floats
+from estimation.maths.numerics.arrays import Floats
 from estimation.results import Finding, Reading, ScenarioSummary
 from estimation.spec.expressions import Expression
 

@@ -5,9 +5,9 @@ import pandas as pd
 
 from estimation.data import x13
 from estimation.errors import ModelError
-from estimation.numerics.arrays import Floats
-from estimation.numerics.least_squares import least_squares
-from estimation.numerics.structural import StructuralModel
+from estimation.maths.numerics.arrays import Floats
+from estimation.maths.numerics.least_squares import least_squares
+from estimation.maths.numerics.structural import StructuralModel
 from estimation.spec.functions import SeasonalFilter
 from estimation.words import count
 

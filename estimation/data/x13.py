@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from estimation.errors import ModelError
-from estimation.numerics.arrays import Floats
+from estimation.maths.numerics.arrays import Floats
 
 TIMEOUT_SECONDS = 120
 MOST_YEARS = 65

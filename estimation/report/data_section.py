@@ -82,6 +82,7 @@ def _dialect(reading: Reading) -> str:
         reading.header_row and f"header in row {reading.header_row}",
         reading.frequency + (f" ({reading.period_format})" if reading.period_format else ""),
         reading.aggregate and f"aggregated by {reading.aggregate}",
+        reading.percent and f"{listing(reading.percent)} divided by 100",
     ]
     return ", ".join(str(part) for part in parts if part)
 

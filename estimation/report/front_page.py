@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from estimation import glossary
+from estimation.catalogue import finding_type
 from estimation.report import checks
 from estimation.report.remarks import Remark, Said, alike, remark
 from estimation.results import CheckResult, Results
@@ -129,7 +129,7 @@ def _breaches(broken: Iterable[CheckResult]) -> list[Breach]:
     groups: dict[tuple[str, str, str], list[Said]] = {}
     for check in broken:
         forbidden = [
-            Said(glossary.heading(str(row["code"])), str(row["message"]), str(row["step"] or "") or None)
+            Said(finding_type(str(row["code"])).heading, str(row["message"]), str(row["step"] or "") or None)
             for row in check.failing_rows
             if row.keys() == {"step", "code", "message"}
         ]
@@ -140,7 +140,7 @@ def _breaches(broken: Iterable[CheckResult]) -> list[Breach]:
 
 def _findings(results: Results, level: str) -> list[Said]:
     return [
-        Said(glossary.heading(finding.code), finding.message, step)
+        Said(finding_type(finding.code).heading, finding.message, step)
         for step, finding in results.all_findings()
         if finding.level == level
     ]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from estimation.report.blocks import Number, Table
 from estimation.report.latex_text import escape, printed
-from estimation.report.layout import Column, Layout, Line, lay_out, text_width
+from estimation.report.layout import ColumnLayout, Layout, Line, lay_out, text_width
 
 _GAP = 1.0
 """Between columns, in ems."""
@@ -27,7 +27,7 @@ _WRAPPED = 11.0
 
 
 @dataclass(frozen=True)
-class Sheet:
+class TablePart:
     """As many of a table's columns as fit across the page, as LaTeX."""
 
     width: float
@@ -38,7 +38,7 @@ class Sheet:
 
 @dataclass(frozen=True)
 class FittedTable:
-    sheets: list[Sheet]
+    sheets: list[TablePart]
     is_long: bool
 
 
@@ -53,7 +53,7 @@ def fit_table(table: Table) -> FittedTable:
     return FittedTable([sheet for sheet, _ in fitted], is_long)
 
 
-def _fit(layout: Layout, room: float) -> list[tuple[Sheet, float]]:
+def _fit(layout: Layout, room: float) -> list[tuple[TablePart, float]]:
     """Each sheet, and the lines that it takes."""
     natural = [_natural_width(layout, at) for at in range(len(layout.columns))]
     least = [
@@ -74,7 +74,7 @@ def _fit(layout: Layout, room: float) -> list[tuple[Sheet, float]]:
         width = _NARROW if total < 0.7 * _NARROW else round(max(total, _PAGE + 2), 1)
         # Headings may use the space that would otherwise lie between the columns.
         roomy = [each + max(min(width, _PAGE) - total, 0) / len(chosen) for each in widths]
-        sheet = Sheet(
+        sheet = TablePart(
             width=width,
             column_types="".join(_column_type(layout.columns[at], wrapped.get(at)) for at in chosen),
             header=[*_spans(layout, chosen, roomy), _headings(layout, chosen, roomy)],
@@ -129,7 +129,7 @@ def _share(least: list[float], natural: list[float], available: float) -> list[f
     return widths
 
 
-def _column_type(column: Column, wrapped: float | None) -> str:
+def _column_type(column: ColumnLayout, wrapped: float | None) -> str:
     if wrapped is not None:
         return rf">{{\raggedright\arraybackslash}}p{{{wrapped - 0.05:.1f}em}}"
     return "l" if column.align == "left" else "c"
@@ -185,7 +185,7 @@ def _line(line: Line, layout: Layout, chosen: list[int], width: float) -> str:
     return (r"\addlinespace " if line.opens_group else "") + text + ending
 
 
-def _cell(cell: Number | str | None, column: Column) -> str:
+def _cell(cell: Number | str | None, column: ColumnLayout) -> str:
     if not isinstance(cell, Number):
         return escape(cell or "")
     mark = rf"\textsuperscript{{{escape(cell.mark)}}}" if cell.mark else ""

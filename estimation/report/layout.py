@@ -26,7 +26,7 @@ class Line:
 
 
 @dataclass(frozen=True)
-class Column:
+class ColumnLayout:
     heading: str
     span: int
     """Which of the table's spans covers it."""
@@ -40,7 +40,7 @@ class Column:
 
 @dataclass(frozen=True)
 class Layout:
-    columns: list[Column]
+    columns: list[ColumnLayout]
     spans: list[Span]
     """Empty, or covering every column."""
     lines: list[Line]
@@ -98,7 +98,7 @@ def _top(cell: Cell) -> Number | str | None:
     return cell.top if isinstance(cell, Stacked) else cell
 
 
-def _column(heading: str, span: int, cells: list[Number | str | None], is_stub: bool) -> Column:
+def _column(heading: str, span: int, cells: list[Number | str | None], is_stub: bool) -> ColumnLayout:
     figures = [cell for cell in cells if isinstance(cell, Number)]
     texts = [cell for cell in cells if isinstance(cell, str)]
     before = max((text_width(cell.whole) for cell in figures), default=0.0)
@@ -106,4 +106,6 @@ def _column(heading: str, span: int, cells: list[Number | str | None], is_stub: 
     widest = max(map(text_width, texts), default=0.0)
     word = max((text_width(word) for text in (*texts, heading) for word in text.split()), default=0.0)
     align: Literal["left", "centre"] = "left" if is_stub or (not figures and widest > 4) else "centre"
-    return Column(heading, span, align, before, after, max(widest, before + after), max(word, before + after))
+    return ColumnLayout(
+        heading, span, align, before, after, max(widest, before + after), max(word, before + after)
+    )

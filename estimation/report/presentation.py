@@ -1,15 +1,13 @@
 """From steps to blocks: find each kind's presentation, and put related steps side by side."""
 
-import importlib
 import itertools
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from importlib.util import find_spec
 from types import ModuleType
 
+from estimation import catalogue
 from estimation.errors import EstimationError
-from estimation.report import kinds
 from estimation.report.blocks import Block, Paragraph, Table
 from estimation.report.view import StepView
 from estimation.results import Results, Section
@@ -48,7 +46,7 @@ def headlines(presented: Sequence[Presented]) -> list[Presented]:
     """From the last steps of the main part whose kind has a `headline`. A repeated step is only a part."""
     views = [each.views[0] for each in presented if each.section == "main" and len(each.views) == 1]
     found = [
-        Presented([view], _marked_if_simulated(module.headline(view), [view]))
+        Presented([view], _marked_if_simulated([module.headline(view)], [view]))
         for view in views
         if view.step.status == "ok"
         and not view.step.repetition
@@ -89,17 +87,17 @@ def _belonging(view: StepView) -> tuple[str, ...]:
 
 
 def _module(kind: str) -> ModuleType:
-    name = f"{kinds.__name__}.{kind}"
-    if not kind.isidentifier() or find_spec(name) is None:
+    if kind not in catalogue.kind_folders():
         raise EstimationError(
             f"This release cannot show a step of kind '{kind}'. Upgrade estimation-workbench."
         )
-    return importlib.import_module(name)
+    return catalogue.kind_module(kind, "present")
 
 
 def _alone(module: ModuleType, view: StepView, has_siblings: bool) -> list[Block]:
     """A step's own blocks. Among siblings, each caption says whose it is."""
-    blocks = _titled(module.present(view), view.step.title)
+    own = module.present(view) if hasattr(module, "present") else module.side_by_side([view])
+    blocks = _titled(own, view.step.title)
     if not has_siblings:
         return blocks
     return [

@@ -10,23 +10,12 @@ from collections.abc import Iterable, Iterator
 from anyascii import anyascii
 from pydantic import JsonValue
 
-from estimation.glossary import GLOSSARY
+from estimation.catalogue import finding_type, tables_of
 from estimation.results import CheckResult, DataSummary, Finding, Reading, Results, Row, StepResult, Value
+from estimation.tables import TableType
 
-_UNIT_COLUMNS = ("bank", "entity")
 _WITHHELD = "withheld"
 _DETAILS = "The details could identify a bank, and are withheld."
-_FROM_THE_SPEC = frozenset(
-    {
-        "name_shadowed",
-        "sample_beyond_data",
-        "scenario_failed",
-        "scenario_inconsistent",
-        "scenario_overlaps_sample",
-        "values_undefined",
-    }
-)
-"""The findings about the data that do not come from reading a file."""
 _QUOTE = re.compile(r"""(?<![\w)])(?:'(.+?)'|"(.+?)")(?!\w)""")
 _SPEC_KEY = re.compile(r"[a-z_]+(: [\w.]+)?")
 _SHORT_NAME = 3
@@ -62,7 +51,9 @@ class _Editor:
         self._units = frozenset(results.withheld_units)
         self._mention = _any_of(self._units)
         self._own_words = frozenset(_own_words(results))
-        self._from_files = {each.message for each in results.findings if each.code not in _FROM_THE_SPEC}
+        self._from_files = {
+            each.message for each in results.findings if finding_type(each.code).about == "file"
+        }
 
     def data(self, data: DataSummary) -> DataSummary:
         file = _WITHHELD if self._names_unit(data.file) else data.file
@@ -71,7 +62,10 @@ class _Editor:
     def step(self, step: StepResult) -> StepResult:
         return step.model_copy(
             update={
-                "tables": {name: self._rows(rows) for name, rows in step.tables.items()},
+                "tables": {
+                    name: self._rows(rows, tables_of(step.kind).get(name))
+                    for name, rows in step.tables.items()
+                },
                 "findings": self.findings(step.findings),
                 "error": _DETAILS if self._reveals(step.error or "") else step.error,
                 "options": self._option(step.options),
@@ -106,14 +100,18 @@ class _Editor:
     def _finding(self, finding: Finding) -> Finding:
         if not self._reveals(finding.message):
             return finding
-        meaning = GLOSSARY[finding.code].meaning if finding.code in GLOSSARY else ""
+        meaning = finding_type(finding.code).meaning
         return finding.model_copy(update={"message": f"{meaning} {_DETAILS}".strip()})
 
-    def _rows(self, rows: list[Row]) -> list[Row]:
+    def _rows(self, rows: list[Row], declared: TableType | None) -> list[Row]:
+        """A table of a later release, with columns that we do not know, could name a bank in any."""
+        if declared is None or (rows and rows[0].keys() - declared.columns.keys()):
+            return []
+        names = [name for name, column in declared.columns.items() if column.names_bank]
         return [
             {column: self._cell(value) for column, value in row.items()}
             for row in rows
-            if all(row.get(column) is None for column in _UNIT_COLUMNS)
+            if all(row.get(column) is None for column in names)
         ]
 
     def _cell(self, value: Value) -> Value:

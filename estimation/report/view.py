@@ -1,23 +1,53 @@
 """One step's results, as its presentation reads them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from pydantic import JsonValue
 
+from estimation.catalogue import tables_of
 from estimation.report import charts
+from estimation.report.blocks import Span
 from estimation.report.labels import label
 from estimation.results import DataSummary, Results, Row, StepResult, Value
+from estimation.tables import TableType, UndeclaredError, Unit
+
+__all__ = ["Row", "Rows", "StepView", "Value"]
 
 _PERIODS = {"annual": "year", "quarterly": "quarter", "monthly": "month"}
 
 
+class _Checked(dict[str, Value]):
+    """A row whose `get` refuses a misspelt column. One that the step left out still gives None."""
+
+    __slots__ = ("declared",)
+
+    def __init__(self, row: Row, declared: TableType) -> None:
+        super().__init__(row)
+        self.declared = declared
+
+    def get(self, column: str, default: Value = None, /) -> Value:  # type: ignore[override]
+        if column in self:
+            return self[column]
+        self.declared.column(column)
+        return default
+
+
 @dataclass(frozen=True)
 class Rows:
-    """A tidy table, or part of one."""
+    """A tidy table, or part of one. To name a column that it does not declare is an error."""
 
     rows: Sequence[Row]
+    source: TableType | None = None
+    """Needed only where there may be no row. A row that came from `StepView.table` knows its table."""
+
+    @property
+    def declared(self) -> TableType | None:
+        return self.source or next((row.declared for row in self.rows if isinstance(row, _Checked)), None)
+
+    def unit(self, column: str) -> Unit:
+        return self.declared.column(column).unit if self.declared else "text"
 
     def __iter__(self) -> Iterator[Row]:
         return iter(self.rows)
@@ -28,34 +58,42 @@ class Rows:
     def where(self, **keys: Value) -> "Rows":
         rows = self.rows
         for key, value in keys.items():
+            self.unit(key)
             rows = [row for row in rows if row.get(key) == value]
-        return Rows(rows)
+        return Rows(rows, self.declared)
+
+    def having(self, test: Callable[[Row], object]) -> "Rows":
+        return Rows(list(filter(test, self.rows)), self.declared)
 
     def first(self, **keys: Value) -> Row:
         """The first row that matches, or an empty one, so that `.get` on it gives an empty cell."""
-        return next(iter(self.where(**keys)), {})
+        return next(iter(self.where(**keys)), _Checked({}, self.declared) if self.declared else {})
 
     def grouped(self, column: str) -> list["Rows"]:
         """The rows of each value of a column, in one pass where `where` would take one for each."""
         groups: dict[Value, list[Row]] = {}
-        for row in self.rows:
-            groups.setdefault(row.get(column), []).append(row)
-        return [Rows(rows) for rows in groups.values()]
+        for row, value in zip(self.rows, self.values(column), strict=True):
+            groups.setdefault(value, []).append(row)
+        return [Rows(rows, self.declared) for rows in groups.values()]
+
+    def values(self, column: str) -> list[Value]:
+        self.unit(column)
+        return [row.get(column) for row in self.rows]
 
     def distinct(self, column: str) -> list[Value]:
         """A column's values, once each and in their order."""
-        return list(dict.fromkeys(row.get(column) for row in self.rows))
+        return list(dict.fromkeys(self.values(column)))
 
     def floats(self, column: str) -> list[float]:
         """A column to plot, with NaN for null."""
-        return [float("nan" if (value := row.get(column)) is None else value) for row in self.rows]
+        return [float("nan" if value is None else value) for value in self.values(column)]
 
     def percents(self, column: str) -> list[float]:
         """A column of fractions to plot."""
         return [100 * value for value in self.floats(column)]
 
     def texts(self, column: str) -> list[str]:
-        return [str(row.get(column)) for row in self.rows]
+        return list(map(str, self.values(column)))
 
 
 @dataclass(frozen=True)
@@ -88,8 +126,28 @@ class StepView:
         return _PERIODS.get(self.data.frequency if self.data else "", "period")
 
     def table(self, name: str) -> Rows:
-        """Empty if the step has no such table."""
-        return Rows(self.step.tables.get(name, []))
+        """Empty if the step gave no such table. It is an error if the kind declares none."""
+        if name not in self._tables:
+            if (declared := tables_of(self.step.kind).get(name)) is None:
+                raise UndeclaredError(f"The kind {self.step.kind} has no table '{name}'.")
+            self._tables[name] = Rows(
+                [_Checked(row, declared) for row in self.step.tables.get(name, [])], declared
+            )
+        return self._tables[name]
+
+    @cached_property
+    def _tables(self) -> dict[str, Rows]:
+        return {}
+
+    @property
+    def statistics(self) -> Row:
+        """The first row of the table of that name, which in most kinds has one."""
+        return self.table("statistics").first()
+
+    @property
+    def model(self) -> "StepView":
+        """The step that its option `model` names."""
+        return self.other(self.option("model"))
 
     def option(self, name: str) -> JsonValue:
         return self.step.options.get(name)
@@ -98,9 +156,18 @@ class StepView:
         """The user's label for a series or a term."""
         return label(str(term), self.data.labels if self.data else {})
 
+    def labels_of(self, option: str) -> list[str]:
+        """Of the series that an option lists."""
+        names = self.option(option)
+        return [self.label(str(name)) for name in names] if isinstance(names, list) else []
+
     def scenario_label(self, name: Value) -> str:
         scenario = self.results.scenarios.get(str(name))
         return scenario.label if scenario else str(name).capitalize()
+
+    def scenario_spans(self, scenarios: Sequence[Value], each: int, stubs: int = 1) -> list[Span]:
+        """Each scenario's label over its columns."""
+        return [Span("", stubs), *(Span(self.scenario_label(name), each) for name in scenarios)]
 
     def scenario_colour(self, name: Value) -> str:
         """The same in every figure of the report."""
@@ -115,5 +182,5 @@ class StepView:
         return charts.scenario_colours([list(dict.fromkeys(names)) for names in by_step])
 
     def other(self, name: JsonValue) -> "StepView":
-        """A step that this one names, as in `view.other(view.option("model"))`."""
+        """A step that this one names."""
         return StepView(str(name), self.results)

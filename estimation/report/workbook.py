@@ -8,12 +8,14 @@ from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from estimation.catalogue import tables_of
 from estimation.errors import EstimationError
 from estimation.report import checks
 from estimation.report.front_page import front_page
 from estimation.report.templating import write_bytes
 from estimation.report.writers import Report
 from estimation.results import Results, Row, Value
+from estimation.tables import TableType
 
 if TYPE_CHECKING:
     from xlsxwriter import Workbook
@@ -26,6 +28,7 @@ _CELL_CHARACTERS = 32_767
 
 _HEADER_ROW = 3
 _WIDEST = 70
+_FORMATS = {"fraction": "0.00%", "amount": "#,##0.00", "p_value": "0.0000"}
 _SIMULATED = "Based on simulated data."
 
 
@@ -36,6 +39,7 @@ class _Sheet:
     rows: Sequence[Row]
     note: str = ""
     digits: int = 3
+    declared: TableType | None = None
 
 
 class _Exact(float):
@@ -78,6 +82,7 @@ def _sheets(results: Results) -> Iterator[_Sheet]:
                 rows,
                 _SIMULATED if step.simulated else "",
                 digits if isinstance(digits, int) else 3,
+                tables_of(step.kind).get(table),
             )
     for name, scenario in results.scenarios.items():
         yield _Sheet(f"scenario.{name}", f"Paths of scenario {scenario.label}", scenario.paths, simulated)
@@ -182,20 +187,23 @@ class _Writer:
         self._cell(page, 1, 0, note or None, self.style(italic=True))
         columns = list(dict.fromkeys(column for row in sheet.rows for column in row))
         for position, column in enumerate(columns):
-            self._column(page, position, column, [row.get(column) for row in sheet.rows], sheet.digits)
+            self._column(page, position, column, sheet)
         if columns:
             page.freeze_panes(_HEADER_ROW + 1, 0)
             page.repeat_rows(_HEADER_ROW)
             page.autofilter(_HEADER_ROW, 0, _HEADER_ROW + len(sheet.rows), len(columns) - 1)
 
-    def _column(self, page: "Worksheet", position: int, name: str, values: list[Value], digits: int) -> None:
+    def _column(self, page: "Worksheet", position: int, name: str, sheet: _Sheet) -> None:
+        values, digits = [row.get(name) for row in sheet.rows], sheet.digits
+        column = sheet.declared.columns.get(name) if sheet.declared else None
         texts = [len(value) for value in values if isinstance(value, str)]
         numbers = [len(f"{value:,.{digits + 1}f}") for value in values if isinstance(value, float)]
         width = max(len(name) + 3, 8, *texts, *(min(length, 20) for length in numbers)) + 2
         page.set_column(position, position, min(width, _WIDEST))
         self._cell(page, _HEADER_ROW, position, name, self._heading(is_number=not texts))
         text_style = self.style(text_wrap=width > _WIDEST)
-        number_style = self.style(num_format=_number_format(values, digits), align="right")
+        shown = _FORMATS.get(column.unit if column else "") or _number_format(values, digits)
+        number_style = self.style(num_format=shown, align="right")
         for row, value in enumerate(values, _HEADER_ROW + 1):
             self._cell(page, row, position, value, text_style if isinstance(value, str) else number_style)
 

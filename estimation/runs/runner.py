@@ -7,15 +7,20 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from estimation.errors import EstimationError, describe_defect
-from estimation.results import Finding, ModelCard, Results, StepResult, warning
+from estimation.findings import FindingType
+from estimation.results import Finding, ModelCard, Results, StepResult
 from estimation.runs.checks import signs, vocabulary
 from estimation.runs.checks.judging import judge
 from estimation.runs.study import Study
 from estimation.spec.dependencies import in_order
 from estimation.spec.document import Place
-from estimation.steps.base import tidy
-from estimation.steps.context import Context
+from estimation.steps.base import Context, tidy
 from estimation.steps.scenarios import build_scenario
+
+NUMERICAL_WARNING = FindingType(
+    "numerical_warning", "A computation overflowed or divided by zero.", about="run"
+)
+SCENARIO_FAILED = FindingType("scenario_failed", "A scenario could not be built.", about="run")
 
 Progress = Callable[[str, float, int], None]
 """Told what is under way, how many steps are done (with the share of a long one), and how many there are."""
@@ -85,9 +90,9 @@ def _run_step(study: Study, context: Context, obstacle: str | None) -> StepResul
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", RuntimeWarning)
             output = step.run(context)
-            if _is_debugging():
-                vocabulary.require_declared(step, output)
             tables = {table: tidy(rows) for table, rows in output.tables.items()}
+            if _is_debugging():
+                vocabulary.require_declared(step.kind, tables, output.findings)
             if expected := study.plan.expected_signs.get(name):
                 tables[signs.TABLE] = signs.sign_table(expected, tables.get("coefficients", []))
     except Exception as error:
@@ -113,7 +118,7 @@ def _numerical_findings(caught: list[warnings.WarningMessage]) -> list[Finding]:
     """No overflow or division by zero inside a library passes in silence."""
     remedy = "Check the step's numbers, and the scale and length of its series."
     return [
-        warning("numerical_warning", f"The computation warned: {str(each.message).rstrip('.')}. {remedy}")
+        NUMERICAL_WARNING.warning(f"The computation warned: {str(each.message).rstrip('.')}. {remedy}")
         for each in caught
         if issubclass(each.category, RuntimeWarning)
     ]
@@ -121,9 +126,7 @@ def _numerical_findings(caught: list[warnings.WarningMessage]) -> list[Finding]:
 
 def _results(study: Study, steps: dict[str, StepResult], broken: dict[Place, str]) -> Results:
     spec, files = study.spec, study.inputs.files
-    unbuilt = [
-        warning("scenario_failed", reason) for place, reason in broken.items() if place[0] == "scenarios"
-    ]
+    unbuilt = [SCENARIO_FAILED.warning(reason) for place, reason in broken.items() if place[0] == "scenarios"]
     units = {unit for dataset in study.data.values() for unit in dataset.units or ()}
     return Results(
         title=spec.heading.title,

@@ -64,7 +64,8 @@ def _libraries() -> dict[str, str]:
 
 def _source_digest() -> str:
     digest = hashlib.sha256()
-    for root, pattern in ((Path(__file__).parent.parent, "**/*.py"), (bundled("templates"), "**/*.*")):
+    package = Path(__file__).parent.parent
+    for root, pattern in ((package, "**/*.py"), (package, "kinds/**/*.j2"), (bundled("templates"), "**/*.*")):
         for name in sorted(path.relative_to(root).as_posix() for path in root.glob(pattern)):
             digest.update(name.encode() + b"\0" + (root / name).read_bytes() + b"\0")
     return digest.hexdigest()

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from estimation.data.building import build_dataset, check_expression
+from estimation.data.calendar import periods_a_year
 from estimation.data.dataset import Dataset
 from estimation.data.observations import Observations
 from estimation.data.reading import read_file
@@ -17,14 +18,13 @@ from estimation.runs.inputs import Inputs
 from estimation.runs.named_files import refuse_unnamed_files
 from estimation.spec.dependencies import Needs, find_needs, in_order
 from estimation.spec.document import Place
-from estimation.spec.expressions import Expression, Formula, Terms
+from estimation.spec.expressions import Expression, Formula, Fraction, Terms
 from estimation.spec.files import FileOptions
 from estimation.spec.loading import Spec, load_spec
 from estimation.spec.options import Options
 from estimation.spec.references import FileName, UsesData, mentions
 from estimation.spec.scenarios import FileScenario
-from estimation.steps.base import Output, Step
-from estimation.steps.context import Context
+from estimation.steps.base import Context, Output, Step
 from estimation.steps.registry import KINDS
 from estimation.steps.scenarios import build_scenario, scenario_from_file
 from estimation.words import suggestion
@@ -89,8 +89,8 @@ class Study:
 _NEAREST: Place = ("data", "steps", "scenarios")
 
 
-def prepare(inputs: Inputs) -> Study:
-    """Raises `InputError` with every fault of the spec and its data."""
+def prepare(inputs: Inputs, *, foresee: bool = False) -> Study:
+    """Raises `InputError` with every fault of the spec and its data, and if asked with those foreseen."""
     spec = load_spec(inputs.spec.content, str(inputs.spec_path), KINDS)
     study = Study(inputs, spec, find_needs(spec))
     if inputs.frozen:
@@ -109,7 +109,7 @@ def prepare(inputs: Inputs) -> Study:
     sources = {name: study.data_of(("steps", name)) for name in spec.steps}
     data = {name: study.data[source] for name, source in sources.items() if source and source in study.data}
     study.plan = plan_checks(spec, inputs, data)
-    if faults := spec.document.faults:
+    if faults := spec.document.faults + (spec.document.foreseen if foresee else []):
         raise InputError(
             sorted(faults, key=lambda fault: (fault.file != spec.document.file, fault.file, fault.line or 0))
         )
@@ -132,10 +132,8 @@ def _read(study: Study, place: Place, options: FileOptions) -> Observations | No
         study.spec.document.report((*place, "file"), str(error))
         return None
     if source.from_frame:
-        plain = {
-            key: getattr(options, key) for key in ("time", "entity", "columns", "where", "layout", "value")
-        }
-        options = FileOptions(**plain, frequency=options.frequency, aggregate=options.aggregate, decimal=".")
+        kept = ("time", "entity", "columns", "percent", "where", "layout", "value", "frequency", "aggregate")
+        options = FileOptions(**{key: getattr(options, key) for key in kept}, decimal=".")
     try:
         return read_file(source.content, source.name, options)
     except InputError as error:
@@ -192,10 +190,23 @@ def _check_block(study: Study, place: Place, block: Options) -> bool:
         ):
             document.report(mention.place, fault)
         for expression in dict.fromkeys(each.base for each in _expressions(mention.text)):
-            check_expression(
-                dataset, expression, document, mention.place, partial(dataset.evaluate, expression)
-            )
+            use = partial(dataset.evaluate, expression)
+            is_sound = check_expression(dataset, expression, document, mention.place, use)
+            if (
+                is_sound
+                and isinstance(mention.text, Fraction)
+                and (fault := _range_fault(mention.text, dataset))
+            ):
+                document.foresee(mention.place, fault)
     return len(document.faults) == before
+
+
+def _range_fault(fraction: Fraction, dataset: Dataset) -> str | None:
+    lowest, highest = fraction.limits(periods_a_year(dataset.periods))
+    if fraction.names or lowest <= (value := dataset.evaluate(fraction)[0, -1]) <= highest:
+        return None
+    remedy = f"For {value:g}%, write {value / 100:g}." if lowest <= value / 100 <= highest else "Correct it."
+    return f"This is a fraction between {lowest:g} and {highest:g}. {remedy}"
 
 
 def _wrong_shape(options: UsesData, dataset: Dataset) -> str | None:

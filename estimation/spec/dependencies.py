@@ -63,13 +63,9 @@ def _target(spec: Spec[_Step], mention: Mention) -> Place | None:
         fault = f"There is no {noun} '{name}'. {suggestion(name, spec.declared(section))}"
         spec.document.report(mention.place, fault if name else "This needs a data set. Add one under 'data'.")
         return None
-    if (
-        isinstance(name, StepName)
-        and name.kinds
-        and name in spec.steps
-        and spec.steps[name].kind not in name.kinds
-    ):
-        kinds = listing(name.kinds, conjunction="or")
+    if section == "steps" and name in spec.steps and not issubclass(spec.steps[name].answers_to, type(name)):
+        able = [kind for kind, step in spec.kinds.items() if issubclass(step.answers_to, type(name))]
+        kinds = listing(able, conjunction="or")
         spec.document.report(
             mention.place, f"'{name}' is a {spec.steps[name].kind} step. Name a {kinds} step."
         )

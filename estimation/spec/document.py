@@ -58,12 +58,14 @@ class Entry:
 
 
 @dataclass
-class Document:
+class SpecDocument:
     """A spec's tree, and the faults found in it so far."""
 
     file: str
     root: Entry
     faults: list[Fault] = field(default_factory=list)
+    foreseen: list[Fault] = field(default_factory=list)
+    """What would fail one step or check. `lint` reports it; `run` goes on, and records that failure."""
 
     def locate(self, place: Sequence[str | int]) -> tuple[str, int]:
         """The dotted name and the line of a place. Parts that the spec does not spell out are passed over."""
@@ -78,8 +80,12 @@ class Document:
         name, line = self.locate(place)
         self.faults.append(Fault(self.file, message, line, name))
 
+    def foresee(self, place: Sequence[str | int], message: str) -> None:
+        name, line = self.locate(place)
+        self.foreseen.append(Fault(self.file, message, line, name))
 
-def read_document(content: bytes, file: str) -> Document:
+
+def read_document(content: bytes, file: str) -> SpecDocument:
     """Parse a spec. What stops the parse raises `InputError`; lesser faults are kept in the document."""
     if len(content) > limits.SPEC_BYTES:
         raise InputError([Fault(file, f"A spec may have {limits.SPEC_BYTES:,} bytes at most. Split it.")])
@@ -98,7 +104,7 @@ def read_document(content: bytes, file: str) -> Document:
         raise InputError([_syntax_fault(error, file, text)]) from None
     if not isinstance(top, nodes.MappingNode):
         raise InputError([Fault(file, "A spec is a mapping with the keys 'title', 'data' and 'steps'.", 1)])
-    return Document(file, builder.build(top, 1, 0), builder.faults)
+    return SpecDocument(file, builder.build(top, 1, 0), builder.faults)
 
 
 def _syntax_fault(error: Exception, file: str, text: str) -> Fault:

@@ -1,11 +1,11 @@
 """Expressions, sums of terms and formulas, as the types of options. Each is its own text, already parsed."""
 
 from functools import cached_property
-from typing import Self
+from typing import ClassVar, Self
 
 from estimation.spec.options import Checked
 from estimation.spec.parser import parse_expression, parse_terms
-from estimation.spec.syntax import Apply, Node, Number, names, spell, split_lag, walk, with_lag
+from estimation.spec.syntax import Apply, Constant, Node, names, spell, split_lag, walk, with_lag
 
 
 class Expression(Checked):
@@ -38,6 +38,20 @@ class Expression(Checked):
 
     def differenced(self) -> "Expression":
         return Expression(Apply("diff", (self.tree,), 1))
+
+
+class Fraction(Expression):
+    """A rate or a share. `lint` holds a literal to its range, and `run` holds every value to it."""
+
+    lowest: ClassVar[float] = 0.0
+    highest: ClassVar[float] = 1.0
+
+    def limits(self, periods_a_year: int) -> tuple[float, float]:
+        return self.lowest, self.highest
+
+
+class SignedFraction(Fraction):
+    lowest = -1.0
 
 
 class Terms(Checked):
@@ -81,4 +95,4 @@ def _terms(text: str) -> tuple[Expression, ...]:
 
 
 def _is_arithmetic(node: Node) -> bool:
-    return isinstance(node, Number) or (isinstance(node, Apply) and bool(node.operands))
+    return isinstance(node, Constant) or (isinstance(node, Apply) and bool(node.operands))

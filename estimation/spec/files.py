@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import field_validator, model_validator
 
-from estimation.spec.options import Options, Some, Text
+from estimation.spec.options import Many, Options, Some, Text
 
 Frequency = Literal["annual", "quarterly", "monthly"]
 
@@ -31,6 +31,8 @@ class FileOptions(Options):
     """The sheet of a workbook that has several."""
     columns: dict[str, Text] = {}
     """Names for columns whose headers cannot stand in an expression: `{name: Header as written}`."""
+    percent: Many[Text] = []
+    """The columns that are in percent. They are divided by 100 as they are read, and so become fractions."""
     where: dict[Text, Some[Text]] = {}
     """Keeps the rows whose column has this value, or one of these values: `{Header: value}`."""
     layout: Literal["long", "wide"] = "long"

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from estimation.spec.checks import Check, Gates, Policy, Sign, WaiverOptions
-from estimation.spec.document import Document, read_document
+from estimation.spec.document import SpecDocument, read_document
 from estimation.spec.expressions import Expression
 from estimation.spec.options import Options
 from estimation.spec.validation import validate
@@ -24,7 +24,7 @@ class SoundGates:
     """False if a check or a policy was left out for its faults, so a waiver may name what is not here."""
 
 
-def load_gates(document: Document) -> SoundGates:
+def load_gates(document: SpecDocument) -> SoundGates:
     before = len(document.faults)
     policies = _key(document, "policy").policy
     checks = _items(document, "checks", Check)
@@ -33,11 +33,13 @@ def load_gates(document: Document) -> SoundGates:
     return SoundGates(policies, signs, checks, _items(document, "waivers", WaiverOptions), is_whole)
 
 
-def load_policy(content: bytes, file: str) -> tuple[Document, dict[int, Check]]:
+def load_policy(content: bytes, file: str) -> tuple[SpecDocument, dict[int, Check]]:
     """A policy's sound checks by position. What stops the parse raises `InputError`."""
     document = read_document(content, file)
     validate(Policy, document.root.plain(), document, ())
-    checks = _items(Document(file, document.root), "checks", Check)  # Their faults were reported just above.
+    checks = _items(
+        SpecDocument(file, document.root), "checks", Check
+    )  # Their faults were reported just above.
     for position, check in checks.items():
         if check.step is not None:
             message = "A policy serves many specs and cannot know their steps' names. Use 'kind'."
@@ -45,14 +47,14 @@ def load_policy(content: bytes, file: str) -> tuple[Document, dict[int, Check]]:
     return document, {position: check for position, check in checks.items() if check.step is None}
 
 
-def _key(document: Document, key: str) -> Gates:
+def _key(document: SpecDocument, key: str) -> Gates:
     entry = document.root.child(key)
     if entry is None or entry.value is None:
         return Gates()
     return validate(Gates, {key: entry.plain()}, document, ()) or Gates()
 
 
-def _items(document: Document, key: str, model: type[_Item]) -> dict[int, _Item]:
+def _items(document: SpecDocument, key: str, model: type[_Item]) -> dict[int, _Item]:
     entry = document.root.child(key)
     if entry is None or entry.value is None:
         return {}

@@ -9,7 +9,7 @@ from typing import Generic, TypeVar
 from estimation.errors import InputError
 from estimation.results import FORMAT
 from estimation.spec.checks import Gates
-from estimation.spec.document import Document, Entry, Place, read_document
+from estimation.spec.document import Entry, Place, SpecDocument, read_document
 from estimation.spec.gates import SoundGates, load_gates
 from estimation.spec.options import Options
 from estimation.spec.repeats import expand_repeats
@@ -29,12 +29,13 @@ SECTIONS = ("repeat", "data", "scenarios", "steps")
 class Spec(Generic[_Step]):
     """The blocks that are sound. The faults of the others are in `document`."""
 
-    document: Document
+    document: SpecDocument
     heading: Heading
     data: dict[str, DataOptions]
     scenarios: dict[str, ScenarioOptions]
     steps: dict[str, _Step]
     gates: SoundGates
+    kinds: Mapping[str, type[_Step]]
 
     def declared(self, section: str) -> dict[str, Entry]:
         """The entries of a section, sound or not."""
@@ -61,26 +62,28 @@ def load_spec(content: bytes, file: str, kinds: Mapping[str, type[_Step]]) -> Sp
         name: _scenario(document, name, entry) for name, entry in _named_blocks(document, "scenarios")
     }
     steps = {name: _step(document, name, entry, kinds) for name, entry in _named_blocks(document, "steps")}
-    return Spec(document, heading, _sound(data), _sound(scenarios), _sound(steps), load_gates(document))
+    return Spec(
+        document, heading, _sound(data), _sound(scenarios), _sound(steps), load_gates(document), kinds
+    )
 
 
 def _sound(blocks: Mapping[str, _Value | None]) -> dict[str, _Value]:
     return {name: block for name, block in blocks.items() if block is not None}
 
 
-def _section(document: Document, section: str) -> dict[str, Entry]:
+def _section(document: SpecDocument, section: str) -> dict[str, Entry]:
     entry = document.root.child(section)
     return entry.mapping if entry else {}
 
 
-def _refuse_newer_format(document: Document) -> None:
+def _refuse_newer_format(document: SpecDocument) -> None:
     entry = document.root.child("format")
     if entry and isinstance(entry.value, int) and entry.value > FORMAT:
         document.report(["format"], f"This release reads format {FORMAT}. Upgrade estimation-workbench.")
         raise InputError(document.faults)
 
 
-def _heading(document: Document) -> Heading:
+def _heading(document: SpecDocument) -> Heading:
     known = [*Heading.model_fields, *SECTIONS, *Gates.model_fields]
     keys = {}
     for key, entry in document.root.mapping.items():
@@ -95,7 +98,7 @@ def _heading(document: Document) -> Heading:
     return validate(Heading, keys, document, ()) or Heading(title="")
 
 
-def _named_blocks(document: Document, section: str) -> Iterator[tuple[str, Entry]]:
+def _named_blocks(document: SpecDocument, section: str) -> Iterator[tuple[str, Entry]]:
     entry = document.root.child(section)
     if entry and entry.value is not None and not isinstance(entry.value, dict):
         document.report([section], "Expected a mapping from names to their options, as in 'name: {...}'.")
@@ -113,7 +116,7 @@ def _named_blocks(document: Document, section: str) -> Iterator[tuple[str, Entry
             )
 
 
-def _scenario(document: Document, name: str, entry: Entry) -> ScenarioOptions | None:
+def _scenario(document: SpecDocument, name: str, entry: Entry) -> ScenarioOptions | None:
     forms = [key for key in SCENARIO_FORMS if key in entry.mapping]
     if not forms and "time" in entry.mapping:  # Its DataFrame comes from Python.
         forms = ["file"]
@@ -125,7 +128,7 @@ def _scenario(document: Document, name: str, entry: Entry) -> ScenarioOptions | 
     return validate(SCENARIO_FORMS[forms[0]], entry.plain(), document, ("scenarios", name))
 
 
-def _step(document: Document, name: str, entry: Entry, kinds: Mapping[str, type[_Step]]) -> _Step | None:
+def _step(document: SpecDocument, name: str, entry: Entry, kinds: Mapping[str, type[_Step]]) -> _Step | None:
     written = entry.child("kind")
     kind = written.value if written else None
     if not isinstance(kind, str) or kind not in kinds:

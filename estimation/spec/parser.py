@@ -13,7 +13,7 @@ from typing import NoReturn
 from estimation import limits
 from estimation.spec.functions import FUNCTIONS, Signature
 from estimation.spec.options import PERIOD
-from estimation.spec.syntax import COMPARISONS, PRECEDENCE, Apply, Name, Node, Number, with_lag
+from estimation.spec.syntax import COMPARISONS, PRECEDENCE, Apply, Constant, Name, Node, with_lag
 from estimation.words import suggestion
 
 NAME = r"(?!(?:and|or|not)\b)[^\W\d]\w*"
@@ -113,7 +113,7 @@ class _Parser:
         if number := self.take(_NUMBER):
             if not math.isfinite(float(number)):
                 self.fail("The number before this is too large.")
-            return [Number(float(number))]
+            return [Constant(float(number))]
         if not (name := self.take(NAME)):
             self.fail("A name, a number or a bracket is needed there.")
         return self._call(name) if self.take(r"\(") else [Name(name)]

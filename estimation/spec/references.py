@@ -24,9 +24,11 @@ class FileName(Checked):
 
 
 class StepName(Checked):
-    """The name of a step that must run first. A subclass says which kinds of step will do."""
+    """The name of a step that must run first. A subclass takes only the kinds that answer to it."""
 
-    kinds: ClassVar[tuple[str, ...]] = ()
+
+class RefittableName(StepName):
+    """A step whose model can be fitted again on part of its sample."""
 
 
 class UsesData(Options):
@@ -64,8 +66,9 @@ def mentions(value: object, place: Place = (), owner: UsesData | None = None) ->
         yield Mention(value, place, owner)
     elif isinstance(value, Options):
         for name, field in type(value).model_fields.items():
+            keys = dict.fromkeys([field.alias or name, field.serialization_alias or name])  # With any former.
             nearest = value if isinstance(value, UsesData) else owner
-            yield from mentions(getattr(value, name), (*place, field.alias or name), nearest)
+            yield from mentions(getattr(value, name), (*place, *keys), nearest)
     elif isinstance(value, dict):
         for key, item in value.items():
             yield from mentions(key, (*place, key), owner)

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from estimation import limits
 from estimation.errors import Fault, InputError
 from estimation.results import Repetition
-from estimation.spec.document import Document, Entry
+from estimation.spec.document import Entry, SpecDocument
 from estimation.words import suggestion
 
 _PLACEHOLDER = re.compile(r"<(\w+)(?:\.(\w+))?>")
@@ -27,7 +27,7 @@ class _Item:
 _Chosen = Mapping[str, _Item]
 
 
-def expand_repeats(document: Document) -> None:
+def expand_repeats(document: SpecDocument) -> None:
     """Replace the document's tree by one with every repeat written out."""
     entries = dict(document.root.mapping)
     declared = entries.pop("repeat", None)
@@ -39,7 +39,7 @@ def expand_repeats(document: Document) -> None:
     document.root = _Expander(document, lists).expand(Entry(entries, document.root.line), {})
 
 
-def _items(document: Document, name: str, entry: Entry) -> list[_Item]:
+def _items(document: SpecDocument, name: str, entry: Entry) -> list[_Item]:
     items = []
     if isinstance(entry.value, list) and all(isinstance(item.value, str | int) for item in entry.value):
         items = [_Item(item, {}) for item in entry.value]
@@ -56,7 +56,7 @@ def _items(document: Document, name: str, entry: Entry) -> list[_Item]:
 
 
 class _Expander:
-    def __init__(self, document: Document, lists: Mapping[str, list[_Item]]) -> None:
+    def __init__(self, document: SpecDocument, lists: Mapping[str, list[_Item]]) -> None:
         self.document = document
         self.lists = lists
         self.values = 0

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from estimation import limits
 from estimation.spec.expressions import Expression
 from estimation.spec.files import FileOptions
-from estimation.spec.options import Horizon, Options, PeriodText, Some, Text
+from estimation.spec.options import Horizon, OneOf, Options, PeriodText, Some, Text
 from estimation.spec.references import ScenarioName, StepName, UsesData
 
 Path = float | Annotated[list[float], Field(min_length=1, max_length=limits.HORIZON)]
@@ -51,21 +51,16 @@ class TypedScenario(FromHistory):
         return self
 
 
-class Shock(Options):
+class Shock(OneOf):
     """One of `add`, `multiply` and `set`: a number for every period, or a list with one for each."""
 
+    choices = ("add", "multiply", "set")
     add: Path | None = None
     """Added to the base path."""
     multiply: Path | None = None
     """Multiplies the base path."""
     set: Path | None = None
     """Replaces the base path."""
-
-    @model_validator(mode="after")
-    def _is_of_one_kind(self) -> Self:
-        if [self.add, self.multiply, self.set].count(None) != 2:
-            raise ValueError("Give exactly one of 'add', 'multiply' and 'set'.")
-        return self
 
 
 class ShockedScenario(FromHistory):
@@ -85,7 +80,7 @@ class Window(Options):
 
 
 class ReplayScenario(FromHistory):
-    """A stretch of history, played again from the end of the sample."""
+    """An episode of history, played again from the end of the sample."""
 
     replay: Window
     """The periods to replay. They may lie outside the sample."""
@@ -101,14 +96,14 @@ class Worst(Options):
 
 
 class WorstScenario(FromHistory):
-    """Each series' own worst stretch of history, all played at once from the end of the sample."""
+    """Each series' own worst episode of history, all played at once from the end of the sample."""
 
     worst: Annotated[dict[Expression, Worst], Field(min_length=1)]
     """The series, and what counts as bad for each."""
     horizon: Horizon
     """The number of periods."""
     window: Horizon | None = None
-    """The length of the stretch, which is repeated to fill the horizon. By default, the horizon."""
+    """The length of the episode, which is repeated to fill the horizon. By default, the horizon."""
 
 
 class MidpointScenario(FromHistory):
@@ -119,7 +114,7 @@ class MidpointScenario(FromHistory):
 
 
 class ForecastName(StepName):
-    kinds = ("forecast", "equation_system")
+    """A step whose model is `Outlooks`."""
 
 
 class ForecastScenario(ScenarioOptions):

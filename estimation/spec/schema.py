@@ -1,7 +1,7 @@
 """The blocks of a spec that do not depend on a kind of step."""
 
 import re
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import AfterValidator, Field
 
@@ -10,7 +10,7 @@ from estimation.spec.expressions import Expression
 from estimation.spec.files import FileOptions
 from estimation.spec.options import Digits, Many, Options, PeriodText, Text
 from estimation.spec.parser import NAME
-from estimation.spec.references import DataName
+from estimation.spec.references import DataName, StepName
 
 
 def _variable_name(name: str) -> str:
@@ -79,6 +79,9 @@ class DataOptions(FileOptions):
 
 class StepOptions(Options):
     """The keys that every step has."""
+
+    answers_to: ClassVar[type[StepName]] = StepName
+    """An option of this type, or of one of its bases, may name the step."""
 
     kind: str
     """What the step does."""

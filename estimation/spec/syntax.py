@@ -24,7 +24,7 @@ _ATOM = 10
 
 
 @dataclass(frozen=True)
-class Number:
+class Constant:
     value: float
 
 
@@ -49,7 +49,7 @@ class Apply:
         return 1 + max((operand.depth for operand in self.operands if isinstance(operand, Apply)), default=0)
 
 
-Node = Number | Name | Apply
+Node = Constant | Name | Apply
 
 
 def walk(node: Node) -> Iterator[Node]:
@@ -81,18 +81,18 @@ def split_lag(node: Node) -> tuple[Node, int]:
     parts = [split_lag(operand) for operand in node.operands]
     if node.operation == "lag":
         return parts[0][0], parts[0][1] + node.k
-    shared = min((lag for base, lag in parts if not isinstance(base, Number)), default=0)
+    shared = min((lag for base, lag in parts if not isinstance(base, Constant)), default=0)
     if shared == 0:
         return node, 0
     operands = tuple(
-        base if isinstance(base, Number) else with_lag(base, lag - shared) for base, lag in parts
+        base if isinstance(base, Constant) else with_lag(base, lag - shared) for base, lag in parts
     )
     return replace(node, operands=operands), shared
 
 
 def spell(node: Node) -> str:
     """The spelling that names a term in results, whatever spaces and brackets the spec used."""
-    if isinstance(node, Number):
+    if isinstance(node, Constant):
         return repr(node.value).removesuffix(".0")
     if isinstance(node, Name):
         return node.name

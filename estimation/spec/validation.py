@@ -8,14 +8,14 @@ from typing import TypeVar
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from estimation.spec.document import Document, Place
+from estimation.spec.document import Place, SpecDocument
 from estimation.spec.options import Options
 from estimation.spec.wording import EXPECTED, expected, reword
 
 _Block = TypeVar("_Block", bound=Options)
 
 
-def validate(model: type[_Block], block: object, document: Document, place: Place) -> _Block | None:
+def validate(model: type[_Block], block: object, document: SpecDocument, place: Place) -> _Block | None:
     """The block as typed options, or None if its faults leave nothing to go on with."""
     context = {"data": list(document.root.mapping["data"].mapping) if "data" in document.root.mapping else []}
     try:
@@ -37,7 +37,7 @@ def validate(model: type[_Block], block: object, document: Document, place: Plac
     return None
 
 
-def _report(errors: Sequence[ErrorDetails], document: Document, place: Place) -> None:
+def _report(errors: Sequence[ErrorDetails], document: SpecDocument, place: Place) -> None:
     by_place: dict[str, list[ErrorDetails]] = defaultdict(list)
     for error in errors:
         if not _is_misspelt(error, errors):

@@ -1,16 +1,21 @@
-"""What a kind of step is: typed options with a `run` method, which returns tidy tables and findings."""
+"""What a kind of step is: typed options whose `run` takes a context, and gives tables and findings."""
 
 import dataclasses
 import math
+import zlib
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import chain
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, TypeVar
 
 import numpy as np
 import pandas as pd
 
+from estimation.data.dataset import Dataset
+from estimation.data.scenario import Scenario
+from estimation.errors import ModelError
+from estimation.findings import FindingType
 from estimation.results import Finding, Row, Section, Value
 from estimation.spec.references import UsesData
 from estimation.spec.schema import StepOptions
@@ -18,8 +23,7 @@ from estimation.spec.schema import StepOptions
 if TYPE_CHECKING:
     from _typeshed import DataclassInstance
 
-    from estimation.steps.context import Context
-
+_Model = TypeVar("_Model")
 Table = Iterable[Mapping[str, object]]
 
 
@@ -33,18 +37,54 @@ class Output:
     no_model: str = "it has no model"
     """Why `model` is None, for the message of a step that needs it."""
 
+    def plus(self, other: "Output") -> "Output":
+        """With the other's tables and findings after its own."""
+        tables, findings = {**self.tables, **other.tables}, [*self.findings, *other.findings]
+        return dataclasses.replace(self, tables=tables, findings=findings)
+
+
+@dataclass(frozen=True)
+class Context:
+    """What a running step can reach: the data, the scenarios, earlier steps and the spec's settings."""
+
+    name: str
+    significance: float
+    seed: int
+    data: Mapping[str, Dataset]
+    scenarios: Mapping[str, Scenario]
+    outputs: Mapping[str, Output]
+    files: Mapping[str, bytes] = field(default_factory=dict)
+    """The content of each file that an option of type `FileName` names."""
+    progress: Callable[[str, float], None] = lambda activity, share: None
+    """A long step tells it what it is doing, and what share of its work is done."""
+
+    def model(self, step: str, kind: type[_Model]) -> _Model:
+        """The model of an earlier step, which an option of type `StepName` must name."""
+        output = self.outputs[step]
+        if not isinstance(output.model, kind):
+            raise ModelError(f"The step '{step}' cannot be used: {output.no_model.removesuffix('.')}.")
+        return output.model
+
+    def scenarios_named(self, names: Iterable[str]) -> dict[str, Scenario | None]:
+        """Without any there is one path, called `baseline`, which no scenario sets."""
+        return {str(name): self.scenarios[name] for name in names} or {"baseline": None}
+
+    def random(self, purpose: str = "") -> np.random.Generator:
+        """Draws that depend on the seed, this step's name and the purpose, but on no other step."""
+        return np.random.default_rng(
+            [self.seed, *(zlib.crc32(text.encode()) for text in (self.name, purpose))]
+        )
+
 
 class Step(StepOptions, ABC):
     """The class's docstring is the kind's entry in the spec reference."""
 
     default_section: ClassVar[Section] = "appendix"
-    table_names: ClassVar[tuple[str, ...]]
-    """Every table that `run` may return. `lint` holds checks to these, and the spec reference lists them."""
-    finding_codes: ClassVar[tuple[str, ...]] = ()
-    """Every finding that `run` may return, likewise. Each has an entry in `estimation.glossary`."""
+    shared_findings: ClassVar[tuple[FindingType, ...]] = ()
+    """Those that code outside the kind's folder raises for it. The folder's own need no listing."""
 
     @abstractmethod
-    def run(self, context: "Context") -> Output:
+    def run(self, context: Context) -> Output:
         """Raise `ModelError` if the step cannot be computed."""
 
 
@@ -63,6 +103,16 @@ class PanelStep(DataStep, ABC):
 def row(result: "DataclassInstance", **keys: object) -> dict[str, object]:
     """A table's row: its key columns, then the fields of a frozen result such as a `Coefficient`."""
     return keys | {field.name: getattr(result, field.name) for field in dataclasses.fields(result)}
+
+
+def rows_of(**columns: object) -> list[dict[str, object]]:
+    """A table from its columns. A single value stands in every row."""
+    lists = {
+        name: each
+        for name, each in columns.items()
+        if isinstance(each, Iterable) and not isinstance(each, str)
+    }
+    return [columns | dict(zip(lists, cells, strict=True)) for cells in zip(*lists.values(), strict=True)]
 
 
 def tidy(table: Table) -> list[Row]:

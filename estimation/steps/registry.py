@@ -1,28 +1,25 @@
-"""The kinds of step. A module in `kinds` is a kind; none is imported until a spec asks for it."""
+"""The class of each kind of step. None is imported until a spec asks for it."""
 
-import importlib
 import inspect
-import pkgutil
 from collections.abc import Iterator, Mapping
+from functools import cache
 
-from estimation.steps import kinds
+from estimation import catalogue
 from estimation.steps.base import Step
 
 
 class _Kinds(Mapping[str, type[Step]]):
-    def __init__(self) -> None:
-        self._names = sorted(module.name for module in pkgutil.iter_modules(kinds.__path__))
-
     def __iter__(self) -> Iterator[str]:
-        return iter(self._names)
+        return iter(catalogue.kind_folders())
 
     def __len__(self) -> int:
-        return len(self._names)
+        return len(catalogue.kind_folders())
+
+    def __contains__(self, kind: object) -> bool:
+        return kind in catalogue.kind_folders()
 
     def __getitem__(self, kind: str) -> type[Step]:
-        if kind not in self._names:
-            raise KeyError(kind)
-        module = importlib.import_module(f"{kinds.__name__}.{kind}")
+        module = catalogue.kind_module(kind, "step")
         (step,) = (
             member
             for _, member in inspect.getmembers(module, inspect.isclass)
@@ -32,3 +29,11 @@ class _Kinds(Mapping[str, type[Step]]):
 
 
 KINDS: Mapping[str, type[Step]] = _Kinds()
+
+
+@cache
+def finding_codes(kind: str) -> frozenset[str]:
+    """Those that the modules of its folder declare or import, and those that shared code raises for it."""
+    files = [file for file in catalogue.kind_folders()[kind].glob("*.py") if file.stem != "present"]
+    own = [each for file in files for each in catalogue.findings_in(file)]
+    return frozenset(each.code for each in (*own, *KINDS[kind].shared_findings))

@@ -11,7 +11,7 @@ from scripts.mutation.faults import sample
 from scripts.mutation.trials import Bench
 
 ROOT = Path(__file__).parent.parent.parent
-SCOPE = ["estimation/stress", "estimation/steps", "estimation/report"]
+SCOPE = ["estimation/maths/stress", "estimation/kinds", "estimation/steps", "estimation/report"]
 
 
 def main() -> None:

@@ -1,6 +1,5 @@
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -9,8 +8,9 @@ import pytest
 from estimation.data import x13
 from estimation.data.seasonal import adjust
 from estimation.errors import ModelError
+from tests.support import DATA
 
-BANKING = pd.read_csv(Path(__file__).parents[2] / "data" / "us_banking.csv")
+BANKING = pd.read_csv(DATA / "us_banking.csv")
 QUARTERS = pd.PeriodIndex(BANKING["quarter"], freq="Q")
 UNADJUSTED = BANKING["unemployment_nsa"].to_numpy()
 

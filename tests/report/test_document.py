@@ -8,11 +8,11 @@ import pytest
 
 from estimation.errors import EstimationError
 from estimation.report.view import Rows, StepView
-from estimation.results import Repetition, ScenarioSummary, StepResult, warning
+from estimation.results import Repetition, ScenarioSummary, StepResult
+from tests.kinds.banks.shared import credit_specs
 from tests.report.pages import by_id, html_report, latex_report, texts
 from tests.report.verdicts import PASSED, data_set, results_with
-from tests.steps.projections import credit_specs
-from tests.support import quarters, run_spec
+from tests.support import quarters, run_spec, warning
 
 FAILED = StepResult(kind="regression", status="failed", error="Too short.")
 

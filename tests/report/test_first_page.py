@@ -6,9 +6,10 @@ import pytest
 
 from estimation.report.index import IndexEntry, index_page
 from estimation.report.rendering import Rendering
-from estimation.results import StepResult, Waiver, note, warning
+from estimation.results import StepResult, Waiver
 from tests.report.pages import by_id, grid, html_report, latex_report, parsed, plain, texts, words
 from tests.report.verdicts import FAILED, PASSED, WAIVED, WARNED, data_set, results_with
+from tests.support import note, warning
 
 STABLE = FAILED.model_copy(update={"name": "Stable"})
 LISTED = "Table C1 lists the checks, which are the user's own policy."

@@ -3,8 +3,8 @@ import pytest
 
 import estimation
 from estimation.report.publication import without_units
-from estimation.results import Results, StepResult, warning
-from tests.support import DATA
+from estimation.results import Results, StepResult
+from tests.support import DATA, warning
 
 SPEC = {
     "title": "Banks",

@@ -11,8 +11,9 @@ from estimation.report.checks import check_tables
 from estimation.report.front_page import front_page
 from estimation.report.index import IndexEntry, index_page
 from estimation.report.rendering import Rendering
-from estimation.results import StepResult, note, warning
+from estimation.results import StepResult
 from tests.report.verdicts import AWKWARD, EVERYTHING, FAILED, PASSED, WAIVED, WARNED, results_with, written
+from tests.support import note, warning
 
 STOPPED = {"model": StepResult(kind="var", status="failed", error="Too short.\x07")}
 

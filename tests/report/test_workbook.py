@@ -5,8 +5,9 @@ import openpyxl
 
 from estimation.report import workbook
 from estimation.report.rendering import Rendering, render
-from estimation.results import StepResult, warning
+from estimation.results import StepResult
 from tests.report.verdicts import EVERYTHING, results_with, written
+from tests.support import warning
 
 
 def with_tables(steps, **fields):

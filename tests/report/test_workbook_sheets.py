@@ -3,8 +3,9 @@
 import openpyxl
 import pytest
 
-from estimation.results import ScenarioSummary, StepResult, UnappliedCheck, note, warning
+from estimation.results import ScenarioSummary, StepResult, UnappliedCheck
 from tests.report.verdicts import AWKWARD, FAILED, WAIVED, data_set, results_with, written
+from tests.support import note, warning
 
 WHOSE = "The checks are the user's own policy. Passing them is not a statement of regulatory compliance."
 ROWS = [{"bank": "North", "loss": 1234.5}, {"bank": "South", "lag": 2}, {"loss": -0.25, "bank": "East"}]

@@ -1,12 +1,24 @@
 import pytest
 
 import estimation
-from estimation.results import Results, StepResult, note, warning
+from estimation.results import Results, StepResult
 from estimation.runs.compare import compare_runs
+from estimation.runs.compare import tables as compared
 from estimation.runs.compare.outcomes import finding_changes, step_changes
 from estimation.runs.compare.tables import table_changes
-from estimation.runs.row_keys import key_columns
+from estimation.tables import (
+    TableType,
+    choice,
+    estimate,
+    flag,
+    key,
+    number,
+    p_value,
+    text,
+    verdict,
+)
 from tests.runs.desk import SPEC, banks, command, edit, snapshot, stored
+from tests.support import note, warning
 
 POSITIVE = "checks: [{name: Positive, step: model, table: effects, require: short_run > 0}]\n"
 
@@ -15,8 +27,8 @@ def cells(changes, topic):
     return [tuple(change.cells) for change in changes if change.topic == topic]
 
 
-def results(significance=0.05, findings=(), **tables):
-    step = StepResult(kind="new_kind", status="ok", tables=tables, findings=list(findings))
+def results(significance=0.05, findings=(), kind="new_kind", **tables):
+    step = StepResult(kind=kind, status="ok", tables=tables, findings=list(findings))
     return Results(title="t", significance=significance, steps={"s": step})
 
 
@@ -80,38 +92,59 @@ def test_an_edited_run_is_compared_with_a_caveat(tmp_path):
     assert "results.json has changed" in command("compare", first, second)[1]
 
 
-def test_a_kind_that_is_not_known_here_is_compared_by_its_columns():
-    def tables(beta, p, lags):
-        rows = [
-            {"desk": "a", "beta": 1.0, "beta_std_error": 0.5},
-            {"desk": "b", "beta": beta, "beta_std_error": 0.5},
-        ]
-        test = {"test": "t", "trace": 1.0, "trace_p": p}
-        return results(betas=rows[:: 1 if beta > 0 else -1], tests=[test], selected=[{"lags": lags}])
+@pytest.fixture
+def declared(monkeypatch):
+    tables = [
+        TableType("betas", "", desk=key("Desk"), beta=estimate("Beta"), beta_std_error=number("Its error")),
+        TableType("tests", "", test=key("Test"), trace=number("Trace"), trace_p=p_value("Its p-value")),
+        TableType("criteria", "", lag=key("Lag", "count"), aic=number("AIC")),
+        TableType("selected", "", lag=choice("Lag"), ok=verdict("Met"), fixed=flag("Set"), why=text("Why")),
+    ]
+    monkeypatch.setattr(compared, "table_type", lambda kind, name: {t.name: t for t in tables}[name])
 
-    changes, moves = table_changes(tables(0.25, 0.04, 1), tables(-0.75, 0.06, 2))
+
+def desks(beta, p, lag):
+    rows = [
+        {"desk": "a", "beta": 1.0, "beta_std_error": 0.5},
+        {"desk": "b", "beta": beta, "beta_std_error": 0.5},
+    ]
+    selected = {"lag": lag, "ok": lag == 1, "fixed": lag == 1, "why": f"Lag {lag}"}
+    return results(betas=rows, tests=[{"test": "t", "trace": 1.0, "trace_p": p}], selected=[selected])
+
+
+def test_the_units_say_what_is_a_verdict_and_what_a_selection(declared):
+    changes, moves = table_changes(desks(0.25, 0.04, 1), desks(-0.75, 0.06, 2))
     assert [(move.what, move.size) for move in moves] == [("desk=b: beta", -2.0)]
     assert cells(changes, "signs") == [("desk=b: beta", "0.25 (0.5)", "−0.75 (0.5)")]
-    assert cells(changes, "verdicts") == [("test=t: trace", "rejected (p = 0.04)", "not rejected (p = 0.06)")]
-    assert cells(changes, "selections") == [("lags", "1", "2")]
+    assert cells(changes, "verdicts") == [
+        ("test=t: trace", "rejected (p = 0.04)", "not rejected (p = 0.06)"),
+        ("ok", "yes", "no"),
+    ]
+    assert cells(changes, "selections") == [("lag", "1", "2")]
 
 
-def test_a_new_significance_level_alone_flips_a_verdict():
-    tests = [{"test": "t", "p_value": 0.03}]
-    assert (
-        len(cells(table_changes(results(0.05, tests=tests), results(0.01, tests=tests))[0], "verdicts")) == 1
-    )
+def test_rows_are_matched_by_their_declared_keys_in_any_order(declared):
+    rows = [{"lag": lag, "aic": 1.5 * lag} for lag in range(4)]
+    changes, _ = table_changes(results(criteria=rows[:3]), results(criteria=rows[:0:-1]))
+    assert cells(changes, "others") == [("s.criteria", "1 row added: [lag=3]; 1 row removed: [lag=0]")]
+
+
+def test_a_table_of_a_later_release_is_compared_row_by_row():
+    changes, moves = table_changes(desks(0.25, 0.04, 1), desks(-0.75, 0.06, 2))
+    assert [(move.what, move.size) for move in moves] == [("row=2: beta", -2.0)]
+    assert [table for table, _ in cells(changes, "others")] == ["s.betas", "s.tests", "s.selected"]
+
+
+def test_a_new_significance_level_alone_flips_a_verdict(declared):
+    tests = [{"test": "t", "trace_p": 0.03}]
+    changes, _ = table_changes(results(0.05, tests=tests), results(0.01, tests=tests))
+    assert cells(changes, "verdicts") == [("test=t: trace", "rejected (p = 0.03)", "not rejected (p = 0.03)")]
 
 
 def test_a_move_uses_the_standard_error_that_the_p_value_does():
     row = {"term": "gdp", "estimate": 1.0, "std_error": 0.1, "std_error_shared": 0.5}
-    assert table_changes(results(c=[row]), results(c=[row | {"estimate": 2.0}]))[1][0].size == 2
-
-
-def test_lag_is_a_key_only_where_it_tells_rows_apart():
-    assert key_columns([{"lag": 0, "aic": 1.0}, {"lag": 1, "aic": 2.0}]) == ["lag"]
-    assert key_columns([{"criterion": "aic", "lag": 2}, {"criterion": "bic", "lag": 1}]) == ["criterion"]
-    assert key_columns([{"bank": "A", "loss": 1.0, "period": "2020"}]) == ["bank"]
+    first, second = (results(kind="panel", coefficients=[row | {"estimate": each}]) for each in (1.0, 2.0))
+    assert table_changes(first, second)[1][0].size == 2
 
 
 def test_findings_are_matched_whatever_their_numbers():

@@ -3,9 +3,9 @@ from functools import cache
 import pytest
 from jsonschema import Draft7Validator
 
-from estimation.runs import schemas
 from estimation.spec.document import read_document
 from estimation.steps.registry import KINDS
+from scripts import schemas
 from scripts.write_reference import generated
 from tests.report.verdicts import EVERYTHING
 from tests.runs.checks.studies import results_of

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from estimation.spec.expressions import Expression, Formula, Terms
-from estimation.spec.syntax import PRECEDENCE, Apply, Name, Number, spell, with_lag
+from estimation.spec.syntax import PRECEDENCE, Apply, Constant, Name, spell, with_lag
 
 
 @pytest.mark.parametrize(
@@ -68,7 +68,7 @@ def test_a_bad_formula_is_refused_with_advice(written, advice):
     assert advice in str(refusal.value)
 
 
-LEAVES = st.sampled_from([Name("a"), Name("b"), Number(2.0), Number(0.5), Number(1e-7)])
+LEAVES = st.sampled_from([Name("a"), Name("b"), Constant(2.0), Constant(0.5), Constant(1e-7)])
 BINARY = st.sampled_from(sorted(PRECEDENCE.keys() - {"not", "negate"}))
 TREES = st.recursive(
     LEAVES,

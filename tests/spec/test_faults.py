@@ -41,7 +41,7 @@ def test_every_fault_is_reported_at_once_with_its_line():
         ("12: steps.b.trnd:", "Did you mean 'trend'?"),
         ("12: steps.b.series[1]:", "Did you mean 'cpi'?"),
         ("13: steps.c.model:", "Did you mean 'b'?"),
-        ("14: steps.d.diff_lags:", "at least 0, but found -1."),
+        ("14: steps.d.diff_lags:", "at least 0 or 'lr', 'fpe', 'aic', 'bic' or 'hq', but found -1."),
         ("14: steps.d.deterministic:", "Did you mean 'restricted_constant'?"),
     ]
     assert len(faults) == len(expected)

@@ -17,7 +17,7 @@ from estimation.data.reading.formats import read_cells
 from estimation.data.reading.headers import check_headers, position_of
 from estimation.data.reading.long import long_table
 from estimation.data.reading.periods import read_periods
-from estimation.data.reading.table import Table
+from estimation.data.reading.table import FileTable
 from estimation.data.reading.units import Units, read_units
 from estimation.data.reading.wide import wide_table
 from estimation.results import Reading
@@ -36,20 +36,21 @@ def read_file(content: bytes, name: str, options: FileOptions) -> Observations:
             units = read_units(table.field(position_of(options.entity, table.headers)), periods.times.days)
         calendar = lay_out(table, periods.times, units, options)
         convention = file_convention(table.value_columns(options.where), options.decimal, cells.separator)
+        columns = Columns(name, table, calendar, convention, options)
     present = np.zeros(calendar.shape, dtype=bool)
     present.flat[calendar.slots] = True
     return Observations(
         calendar.periods,
         units.names,
         present,
-        Columns(name, table, calendar, convention, options),
+        columns,
         _reading(table, calendar, convention, periods.description, options),
         (*cells.findings, *table.findings, *periods.findings, *units.findings, *gap_findings(calendar)),
     )
 
 
 def _reading(
-    table: Table, calendar: Calendar, convention: Convention, period_format: str, options: FileOptions
+    table: FileTable, calendar: Calendar, convention: Convention, period_format: str, options: FileOptions
 ) -> Reading:
     cells = table.cells
     return Reading(
@@ -62,6 +63,7 @@ def _reading(
         period_format=period_format,
         frequency=calendar.own_frequency,
         aggregate=None if calendar.own_frequency == calendar.frequency else options.aggregate,
+        percent=options.percent,
         rows_read=int(np.count_nonzero(np.bincount(table.rows))),
         rows_dropped=table.dropped,
     )

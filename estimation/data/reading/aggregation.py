@@ -4,9 +4,13 @@ import numpy as np
 
 from estimation.data.reading.calendar import Calendar
 from estimation.data.reading.periods import MONTHS_IN, first_days
-from estimation.numerics.arrays import Flags, Floats, Integers
-from estimation.results import Finding, warning
+from estimation.findings import Finding, FindingType
+from estimation.maths.numerics.arrays import Flags, Floats, Integers
 from estimation.words import count, listing
+
+INCOMPLETE_PERIODS = FindingType(
+    "incomplete_periods", "Some periods lack part of the values to aggregate.", about="file"
+)
 
 # The longest run of days without a value that is no gap: the holidays at Christmas, or a week's wait.
 _ORDINARY_PAUSE = 6
@@ -49,11 +53,10 @@ def on_grid(
 def _finding(calendar: Calendar, header: str, slots: Integers, outcome: str) -> Finding:
     shown = [calendar.describe(int(slot)) for slot in slots[:5]]
     more = [f"{len(slots) - 5:,} more"] if len(slots) > 5 else []
-    message = (
+    return INCOMPLETE_PERIODS.warning(
         f'Column "{header}" lacks {calendar.own_frequency} values in {count(len(slots), "period")}: '
         f"{listing(shown + more)}. {outcome}. Complete the data, or keep such periods out of the `sample`."
     )
-    return warning("incomplete_periods", message)
 
 
 def _has_no_sum(calendar: Calendar, slots: Integers) -> Flags:

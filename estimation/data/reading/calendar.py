@@ -8,12 +8,16 @@ import pandas as pd
 from estimation import limits
 from estimation.data.reading.faults import fault, first_faults, quoted, refusal
 from estimation.data.reading.periods import MONTHS_IN, Times, spacing
-from estimation.data.reading.table import Table
+from estimation.data.reading.table import FileTable
 from estimation.data.reading.units import Units
 from estimation.errors import Fault, InputError
-from estimation.numerics.arrays import Flags, Integers
-from estimation.results import Finding, warning
+from estimation.findings import Finding, FindingType
+from estimation.maths.numerics.arrays import Flags, Integers
 from estimation.spec.files import FileOptions
+
+SPARSE_CALENDAR = FindingType(
+    "sparse_calendar", "Many periods between the first and the last have no row.", about="file"
+)
 
 _PANDAS_CODES = {"annual": "Y", "quarterly": "Q", "monthly": "M"}
 
@@ -41,7 +45,7 @@ class Calendar:
         return f"{self.periods[period]}{self.units.suffix(unit)}"
 
 
-def lay_out(table: Table, times: Times, units: Units, options: FileOptions) -> Calendar:
+def lay_out(table: FileTable, times: Times, units: Units, options: FileOptions) -> Calendar:
     order = np.argsort(units.codes * (np.ptp(times.days) + 1) + times.days, kind="stable")
     times, unit = times.take(order), units.codes[order]
     own = _own_frequency(table, times, order, unit[1:] == unit[:-1], options)
@@ -61,7 +65,7 @@ def lay_out(table: Table, times: Times, units: Units, options: FileOptions) -> C
 
 
 def _own_frequency(
-    table: Table, times: Times, order: Integers, same_unit: Flags, options: FileOptions
+    table: FileTable, times: Times, order: Integers, same_unit: Flags, options: FileOptions
 ) -> str:
     """Dates and months show their frequency by the steps between one unit's observations."""
     if times.precision in ("year", "quarter"):
@@ -105,7 +109,7 @@ def _target_frequency(own: str, options: FileOptions) -> str:
     return target
 
 
-def _duplicate(table: Table, units: Units, first: int, second: int) -> Fault:
+def _duplicate(table: FileTable, units: Units, first: int, second: int) -> Fault:
     text, earlier = table.periods.at(second), table.periods.at(first)
     whose = units.suffix(int(units.codes[second]))
     if table.across is not None and table.rows[first] != table.rows[second]:
@@ -126,7 +130,7 @@ def _duplicate(table: Table, units: Units, first: int, second: int) -> Fault:
     )
 
 
-def _check_size(table: Table, ends: Integers, n_periods: int, n_units: int) -> None:
+def _check_size(table: FileTable, ends: Integers, n_periods: int, n_units: int) -> None:
     first, last = (f"{quoted(table.periods.at(end))} ({table.period_place(end)})" for end in ends.tolist())
     span = f"The calendar from {first} to {last} has {n_periods:,} periods"
     if n_periods > limits.CALENDAR_PERIODS:
@@ -150,4 +154,4 @@ def gap_findings(calendar: Calendar) -> list[Finding]:
         f"the widest gap is between {periods[used[widest]]} and {periods[used[widest + 1]]}. Lags across a "
         "gap are missing. Check for a mistyped year, or lower the `frequency`."
     )
-    return [warning("sparse_calendar", message)]
+    return [SPARSE_CALENDAR.warning(message)]

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from estimation import limits
 from estimation.data.reading.faults import refusal
-from estimation.numerics.arrays import Flags, Integers
+from estimation.maths.numerics.arrays import Flags, Integers
 from estimation.results import Finding
 
 Cell = str | float

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from estimation.data.reading.cells import CellArray
-from estimation.data.reading.numbers import Mark, Number, is_missing, parse_number
+from estimation.data.reading.numbers import Mark, ParsedNumber, is_missing, parse_number
 
 _SAMPLE_CELLS = 300
 
@@ -37,7 +37,7 @@ def file_convention(columns: Iterable[CellArray], declared: Mark | None, separat
     return Convention(marks, groups_thousands)
 
 
-def _sample(column: CellArray) -> list[Number]:
+def _sample(column: CellArray) -> list[ParsedNumber]:
     """Some of the numbers that are written as text, and none from a column that is mostly words."""
     cells = column[:: max(1, len(column) // _SAMPLE_CELLS)]
     parsed = [(text, parse_number(text)) for text in set(cells) if isinstance(text, str)]
@@ -46,7 +46,7 @@ def _sample(column: CellArray) -> list[Number]:
     return numbers if len(numbers) > n_words else []
 
 
-def column_mark(numbers: list[Number], convention: Convention) -> Mark | None:
+def column_mark(numbers: list[ParsedNumber], convention: Convention) -> Mark | None:
     """The mark that a column is read with, or None if nothing shows it."""
     if convention.is_declared:
         return convention.mark

@@ -12,9 +12,13 @@ from estimation.data.reading.faults import quoted, refusal
 from estimation.data.reading.headers import key_headers, matches
 from estimation.decoding import WESTERN, decode
 from estimation.errors import InputError
-from estimation.numerics.arrays import Integers
-from estimation.results import Finding, note, warning
+from estimation.findings import Finding, FindingType
+from estimation.maths.numerics.arrays import Integers
 from estimation.spec.files import FileOptions
+
+ENCODING_ASSUMED = FindingType(
+    "encoding_assumed", "A file does not state its encoding, and one was guessed.", about="file"
+)
 
 # The comma comes late because it also occurs within numbers, and the space last because it does in names.
 _SEPARATORS = ("\t", ";", "|", ",", " ")
@@ -61,12 +65,11 @@ def _code_page_findings(text: str, encoding: str) -> tuple[Finding, ...]:
     example = re.search(r"[A-Za-z]{0,20}[^\x00-\x7f]\w{0,20}", text) if "Windows" in encoding else None
     if example is None:
         return ()
-    finding = note if WESTERN in encoding else warning
     message = (
         f"The file does not state its encoding and was read as {encoding}, which gives {quoted(example[0])}. "
         "If that is garbled, set `encoding`, such as `encoding: cp1250`, or save the file as UTF-8."
     )
-    return (finding("encoding_assumed", message),)
+    return (ENCODING_ASSUMED.finding(message, is_warning=WESTERN not in encoding),)
 
 
 def _separator(text: str, keys: list[str]) -> str:

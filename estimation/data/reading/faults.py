@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from estimation.errors import Fault, InputError
-from estimation.numerics.arrays import Integers
+from estimation.maths.numerics.arrays import Integers
 from estimation.words import count
 
 MOST_SHOWN = 10

@@ -22,7 +22,7 @@ from estimation.data.reading.periods import Times, read_periods
 from estimation.data.reading.time_columns import period_labels
 from estimation.data.reading.workbooks import sheet_names
 from estimation.errors import InputError
-from estimation.numerics.arrays import Integers
+from estimation.maths.numerics.arrays import Integers
 from estimation.spec.files import FileOptions
 
 _TIME = re.compile(

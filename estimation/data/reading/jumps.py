@@ -5,9 +5,19 @@ from collections.abc import Callable
 import numpy as np
 
 from estimation.data.reading.cells import label
-from estimation.numerics.arrays import Flags, Floats, Integers
-from estimation.results import Finding, warning
+from estimation.findings import Finding, FindingType
+from estimation.maths.numerics.arrays import Flags, Floats, Integers
 from estimation.words import count
+
+MISSING_VALUE_CODE = FindingType(
+    "missing_value_code",
+    "A value such as −999 was read as a number.",
+    "Possible missing-value code",
+    about="file",
+)
+UNIT_JUMP = FindingType(
+    "unit_jump", "A steady series jumps by about a power of ten.", "Possible change of units", about="file"
+)
 
 # Steps are differences of log10, so that 0.15 is a change by a factor of 1.41.
 _STEADY = 0.15
@@ -45,7 +55,7 @@ def jump_findings(values: Floats, units: Integers, place: Callable[[int], str]) 
         f"{series[jump + 1]:.6g}, a factor of about 10^{round(abs(steps[jump]))}.{others} Check for a "
         "change of units or a misplaced decimal mark."
     )
-    return {warning("unit_jump", message): known[jumps + 1]}
+    return {UNIT_JUMP.warning(message): known[jumps + 1]}
 
 
 def _is_clean_break(steps: Floats, within: Flags, at: Integers, has_both_signs: bool) -> Flags:
@@ -78,4 +88,4 @@ def missing_code_findings(values: Floats, place: Callable[[int], str]) -> dict[F
         f"{label(lowest)} is in {count(len(rows), 'cell')}, first at {place(int(rows[0]))}, far below the "
         "other values. It was read as a number: if it stands for a missing value, empty those cells."
     )
-    return {warning("missing_value_code", message): rows}
+    return {MISSING_VALUE_CODE.warning(message): rows}

@@ -10,16 +10,16 @@ from estimation.data.reading.headers import HEADER_SEARCH_ROWS, key_headers, mat
 from estimation.data.reading.numbers import is_number
 from estimation.data.reading.rows import Body, is_note, is_total
 from estimation.data.reading.stamps import readings
-from estimation.data.reading.table import Table
+from estimation.data.reading.table import FileTable
 from estimation.data.reading.time_columns import period_labels
-from estimation.numerics.arrays import Flags
+from estimation.maths.numerics.arrays import Flags
 from estimation.spec.files import FileOptions
 
 _FOOT_ROWS = 50
 _PROSE = re.compile(r"[^\W\d]{2}:|^#|[^\W\d]{2,} \S+ \S*[^\W\d]{2}")
 
 
-def long_table(cells: Cells, options: FileOptions) -> Table:
+def long_table(cells: Cells, options: FileOptions) -> FileTable:
     if not (time := options.time):
         raise refusal("Set `time` to the column of periods, or `layout: wide` if they run across the header.")
     body = Body(cells, _header_row(cells, time, options))
@@ -33,7 +33,7 @@ def long_table(cells: Cells, options: FileOptions) -> Table:
     body.check_widths()
     body.keep_where(options.where)
     rows = body.require_rows()
-    return Table(
+    return FileTable(
         cells,
         body.header_row,
         body.headers,

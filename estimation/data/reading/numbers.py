@@ -39,7 +39,7 @@ _DIGITS: dict[Mark, re.Pattern[str]] = {
 _LONGEST = 400
 
 
-class Number(NamedTuple):
+class ParsedNumber(NamedTuple):
     """A cell's value under each decimal mark that it can be read with."""
 
     values: dict[Mark, float]
@@ -75,13 +75,13 @@ def is_number(cell: Cell) -> bool:
     return not isinstance(cell, str) or parse_number(cell) is not None
 
 
-def parse_number(text: str) -> Number | None:
+def parse_number(text: str) -> ParsedNumber | None:
     """None unless the whole text is one finite number."""
     text = label(text).translate(_PLAIN_SIGNS)
     parts = _AMOUNT.fullmatch(text) if len(text) <= _LONGEST else None
     if parts is None:
         truth = _TRUTH.get(text.lower())
-        return None if truth is None else Number({".": truth, ",": truth})
+        return None if truth is None else ParsedNumber({".": truth, ",": truth})
     before, digits, exponent, after = parts.groups("")
     units = _UNIT.findall(before + " " + after) if before or after else []
     if before or after:
@@ -96,4 +96,4 @@ def parse_number(text: str) -> Number | None:
             grouped = separator in (".", ",")
     if not values or not all(map(math.isfinite, values.values())):
         return None
-    return Number(values, "".join(units), grouped and len(values) == 1)
+    return ParsedNumber(values, "".join(units), grouped and len(values) == 1)

@@ -9,12 +9,26 @@ import numpy as np
 from estimation.data.reading import stamps
 from estimation.data.reading.faults import fault, first_faults, quoted, refusal
 from estimation.data.reading.stamps import Precision, Stamp
-from estimation.data.reading.table import Table
+from estimation.data.reading.table import FileTable
 from estimation.errors import Fault, InputError
-from estimation.numerics.arrays import Integers
-from estimation.results import Finding, note, warning
+from estimation.findings import Finding, FindingType
+from estimation.maths.numerics.arrays import Integers
 from estimation.spec.files import FileOptions
 from estimation.words import listing
+
+CENTURY_ASSUMED = FindingType("century_assumed", "Two-digit years were given a century.", about="file")
+DATES_IN_UTC = FindingType(
+    "dates_in_utc", "Late hours in UTC may be local midnights of the next day.", "Dates in UTC", about="file"
+)
+DATES_MIXED = FindingType(
+    "dates_mixed",
+    "A spreadsheet may have swapped some days and months.",
+    "Dates stored in two ways",
+    about="file",
+)
+QUARTERS_ASSUMED = FindingType(
+    "quarters_assumed", "Periods that could be months were read as quarters.", about="file"
+)
 
 MONTHS_IN = {"monthly": 1, "quarterly": 3, "annual": 12}
 LAST_SHORT_YEAR = 2059
@@ -40,7 +54,7 @@ class Periods:
     findings: list[Finding]
 
 
-def read_periods(table: Table, options: FileOptions) -> Periods:
+def read_periods(table: FileTable, options: FileOptions) -> Periods:
     labels = table.periods
     found = [stamps.readings(text, options.date_format) for text in labels.texts]
     ways = sorted({way for reading in found for way in reading} - {stamps.CERTAIN}) or [stamps.CERTAIN]
@@ -71,7 +85,7 @@ def _misfits(column: list[Stamp | None], codes: Integers) -> list[int]:
 
 
 def _misfit_faults(
-    table: Table, misfits: list[int], found: list[dict[str, Stamp]], options: FileOptions
+    table: FileTable, misfits: list[int], found: list[dict[str, Stamp]], options: FileOptions
 ) -> list[Fault]:
     labels = table.periods
     if not options.date_format and all(re.fullmatch(r"-?\d{1,3}", text) for text in labels.texts):
@@ -108,7 +122,7 @@ def _misfit_faults(
     return first_faults(np.flatnonzero(np.isin(labels.codes, misfits)), describe)
 
 
-def _check_october(table: Table) -> None:
+def _check_october(table: FileTable) -> None:
     """A spreadsheet that takes 2015.10 for a number writes it as 2015.1, which would pass for January."""
     labels = table.periods
     if any(re.fullmatch(r"\d{4}\.0[1-9]", text) for text in labels.texts):
@@ -162,7 +176,7 @@ def _calendar(times: Times) -> tuple[str, float]:
     return frequency, len(months) / (np.ptp(months) // MONTHS_IN[frequency] + 1)
 
 
-def _choose(candidates: dict[str, Times], table: Table, options: FileOptions) -> str:
+def _choose(candidates: dict[str, Times], table: FileTable, options: FileOptions) -> str:
     calendars = {way: _calendar(times) for way, times in candidates.items()}
     ways = list(candidates)
     if options.frequency and not options.aggregate:
@@ -200,7 +214,7 @@ def _outcome(times: Times, frequency: str) -> tuple[str, bytes]:
     return frequency, ticks.tobytes()
 
 
-def _ambiguity(candidates: dict[str, Times], table: Table) -> InputError:
+def _ambiguity(candidates: dict[str, Times], table: FileTable) -> InputError:
     first, second = list(candidates.values())[:2]
     code = int((first.days != second.days).argmax())
     text = table.periods.texts[code]
@@ -240,19 +254,19 @@ def _findings(
         message = (
             f"Years of two digits were read as {first} to {last}. If the century is wrong, write four digits."
         )
-        findings.append(note("century_assumed", message))
+        findings.append(CENTURY_ASSUMED.note(message))
     if way == stamps.QUARTERS and re.fullmatch(r"\d{4}[-/]?0\d", texts[0]):
         message = (
             f"Periods such as {quoted(texts[0])} were read as quarters, since none goes past 04. "
             "If they are months, set `date_format`."
         )
-        findings.append(note("quarters_assumed", message))
+        findings.append(QUARTERS_ASSUMED.note(message))
     if way in (stamps.DAY_FIRST, stamps.MONTH_FIRST) and any(stamps.CERTAIN in reading for reading in found):
         message = (
             "Some dates are stored as dates and others as text. A spreadsheet set to another country leaves "
             "them so when it swaps the day and the month of those that it can. Check them against the source."
         )
-        findings.append(warning("dates_mixed", message))
+        findings.append(DATES_MIXED.warning(message))
     if times.precision == "day" and any(
         re.search(r"[T ]2[0-3]:00:00(\.0+)?(Z|\+00:?00)$", text) for text in texts
     ):
@@ -260,5 +274,5 @@ def _findings(
             "Some dates have a late hour in UTC, and were read as the day that is written. If they are local "
             "midnights, each is a day early and may fall in the period before: save plain dates instead."
         )
-        findings.append(warning("dates_in_utc", message))
+        findings.append(DATES_IN_UTC.warning(message))
     return findings

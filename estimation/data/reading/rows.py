@@ -10,9 +10,12 @@ from estimation.data.reading.cells import Cells, Labels, folded, label, unaccent
 from estimation.data.reading.faults import fault, first_faults, quoted, refusal
 from estimation.data.reading.headers import position_of
 from estimation.errors import Fault, InputError
-from estimation.numerics.arrays import Flags, Integers
-from estimation.results import Finding, note, warning
+from estimation.findings import Finding, FindingType
+from estimation.maths.numerics.arrays import Flags, Integers
 from estimation.words import count, listing, suggestion
+
+ROWS_IGNORED = FindingType("rows_ignored", "Some rows of a file were not read as observations.", about="file")
+SHORT_ROWS = FindingType("short_rows", "Some rows of a file have fewer cells than its header.", about="file")
 
 _TOTAL = re.compile(
     r"((grand|sub) ?)?(totals?|totales|totais|sum|suma|soma|average|mean|promedio|media)"
@@ -65,9 +68,9 @@ class Body:
         more = [f"{len(rows) - 3:,} more"] if len(rows) > 3 else []
         message = f"{count(len(rows), 'row')} left out as {reason}: {listing(shown + more)}."
         if is_warning:
-            self.findings.append(warning("rows_ignored", f"{message} Correct any that is an observation."))
+            self.findings.append(ROWS_IGNORED.warning(f"{message} Correct any that is an observation."))
         else:
-            self.findings.append(note("rows_ignored", message))
+            self.findings.append(ROWS_IGNORED.note(message))
 
     def summary(self, row: int) -> str:
         return ", ".join(filter(None, self.cells.texts(row)))
@@ -99,7 +102,7 @@ class Body:
                 f"{count(len(short), 'row')}, first {self.cells.place(int(short[0]))}. The last columns were "
                 "taken as missing there. Check that no separator is lost and that the file is not cut short."
             )
-            self.findings.append(warning("short_rows", message))
+            self.findings.append(SHORT_ROWS.warning(message))
 
     def _uneven(self, row: int, width: int, declared: int) -> Fault:
         return fault(
@@ -132,7 +135,7 @@ class Body:
                 f"chosen value only by case or spaces, first {self.cells.place(int(rows[0]))}. "
                 "Correct the cells if those rows belong in the data."
             )
-            self.findings.append(warning("rows_ignored", message))
+            self.findings.append(ROWS_IGNORED.warning(message))
 
     def require_rows(self) -> Integers:
         if not (rows := self.rows).size:

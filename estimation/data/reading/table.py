@@ -7,7 +7,7 @@ import numpy as np
 
 from estimation.data.reading.cells import CellArray, Cells, Labels
 from estimation.data.reading.headers import position_of
-from estimation.numerics.arrays import Flags, Integers
+from estimation.maths.numerics.arrays import Flags, Integers
 from estimation.results import Finding
 
 
@@ -30,7 +30,7 @@ class Field:
 
 
 @dataclass(frozen=True)
-class Table:
+class FileTable:
     cells: Cells
     header_row: int
     headers: list[str]

@@ -13,9 +13,14 @@ from estimation.data.reading.faults import fault, first_faults, quoted
 from estimation.data.reading.rows import is_total
 from estimation.data.reading.table import Field
 from estimation.errors import InputError
-from estimation.numerics.arrays import Integers
-from estimation.results import Finding, note, warning
+from estimation.findings import Finding, FindingType
+from estimation.maths.numerics.arrays import Integers
 from estimation.words import listing
+
+SIMILAR_NAMES = FindingType("similar_names", "Some units' names may be spellings of one.", about="file")
+TOTAL_AS_UNIT = FindingType(
+    "total_as_unit", "A unit's name suggests that it sums the others.", "Total read as a unit", about="file"
+)
 
 
 @dataclass(frozen=True)
@@ -102,19 +107,19 @@ def _findings(
     similar: list[list[str]],
 ) -> list[Finding]:
     cases = (
-        (note, padded, "differ only by spaces or unseen characters and were read as one unit"),
-        (warning, merged, "differ only by case or spaces and were read as one unit"),
-        (warning, apart, "differ only by case or spaces, but share periods and were read as different units"),
-        (warning, similar, "are nearly the same and share no period, but were read as different units"),
+        (False, padded, "differ only by spaces or unseen characters and were read as one unit"),
+        (True, merged, "differ only by case or spaces and were read as one unit"),
+        (True, apart, "differ only by case or spaces, but share periods and were read as different units"),
+        (True, similar, "are nearly the same and share no period, but were read as different units"),
     )
     return [
-        finding(
-            "similar_names",
+        SIMILAR_NAMES.finding(
             f'Some names in column "{header}" {outcome}: '
             f"{listing(sorted(' / '.join(map(quoted, sorted(group))) for group in groups), most=5)}. "
             "Give each unit one name of its own.",
+            is_warning=is_warning,
         )
-        for finding, groups, outcome in cases
+        for is_warning, groups, outcome in cases
         if groups
     ]
 
@@ -126,4 +131,4 @@ def _total_findings(names: list[str]) -> list[Finding]:
         f"{listing(totals)} was read as a unit like the others. If it sums or averages them, delete its rows "
         "or choose the units with `where`."
     )
-    return [warning("total_as_unit", message)]
+    return [TOTAL_AS_UNIT.warning(message)]

@@ -10,13 +10,24 @@ import pandas as pd
 from estimation.data.reading.cells import CellArray, label
 from estimation.data.reading.decimals import Convention, column_mark
 from estimation.data.reading.faults import fault, first_faults, quoted, refusal
-from estimation.data.reading.numbers import Mark, Number, is_error, is_missing, parse_number
+from estimation.data.reading.numbers import Mark, ParsedNumber, is_error, is_missing, parse_number
 from estimation.data.reading.table import Field
 from estimation.data.reading.workbook_xml import UNSAVED_FORMULA
 from estimation.errors import Fault, InputError
-from estimation.numerics.arrays import Floats, Integers
-from estimation.results import Finding, note, warning
+from estimation.findings import Finding, FindingType
+from estimation.maths.numerics.arrays import Floats, Integers
 from estimation.words import count
+
+PERCENT_FORMAT = FindingType(
+    "percent_format", "Cells shown as percentages were read as fractions.", "Percentage format", about="file"
+)
+PERCENT_SIGNS = FindingType("percent_signs", "Values with percent signs were read in percent.", about="file")
+SPREADSHEET_ERRORS = FindingType(
+    "spreadsheet_errors", "Cells such as #DIV/0! were read as missing.", about="file"
+)
+THOUSANDS_ASSUMED = FindingType(
+    "thousands_assumed", "An ambiguous mark was read as in the other columns.", about="file"
+)
 
 _COMMONLY_MISSING = ["", "NA", ".", "..", "NaN", "nan", "#N/A"]
 _MARK_NAMES = {".": "point", ",": "comma"}
@@ -29,7 +40,7 @@ class _Distinct:
     field: Field
     codes: Integers
     cells: CellArray
-    numbers: dict[int, Number]
+    numbers: dict[int, ParsedNumber]
 
     def rows(self, codes: list[int]) -> Integers:
         return np.flatnonzero(np.isin(self.codes, codes))
@@ -157,7 +168,7 @@ def _thousands_findings(distinct: _Distinct, mark: Mark) -> list[Finding]:
                 f"{text} ({place}) was read as {label(number.values[mark])}, because other columns have a "
                 f"decimal {_MARK_NAMES[mark]}. Set `decimal` to confirm or change this."
             )
-            return [note("thousands_assumed", message)]
+            return [THOUSANDS_ASSUMED.note(message)]
     return []
 
 
@@ -186,7 +197,7 @@ def _unit_findings(distinct: _Distinct, values: Floats) -> list[Finding]:
         f'Column "{distinct.field.header}" has percent signs and was read in percent: {text} is '
         f"{label(values[distinct.codes[distinct.rows(usual)[0]]])}. Divide by 100 where a fraction is meant."
     )
-    return [note("percent_signs", message)]
+    return [PERCENT_SIGNS.note(message)]
 
 
 def _error_findings(distinct: _Distinct, errors: list[int]) -> list[Finding]:
@@ -197,7 +208,7 @@ def _error_findings(distinct: _Distinct, errors: list[int]) -> list[Finding]:
         f"A spreadsheet error was read as missing in {count(len(distinct.rows(errors)), 'cell')}, "
         f"first {text} at {place}. Mend the formula if a value belongs there."
     )
-    return [warning("spreadsheet_errors", message)]
+    return [SPREADSHEET_ERRORS.warning(message)]
 
 
 def _percent_format_findings(field: Field, values: Floats) -> list[Finding]:
@@ -209,7 +220,7 @@ def _percent_format_findings(field: Field, values: Floats) -> list[Finding]:
             f"workbook stores: {100 * value:.6g}% at {field.place(int(rows[0]))} is {value:.6g}. "
             "Multiply by 100 where percent is meant."
         )
-        return [warning("percent_format", message)]
+        return [PERCENT_FORMAT.warning(message)]
     sizes = np.abs(values[nonzero])
     if field.may_hide_percent and sizes.size and np.median(sizes) < 1:
         message = (
@@ -217,5 +228,5 @@ def _percent_format_findings(field: Field, values: Floats) -> list[Finding]:
             "which is not visible in an xls file, 5% was read as 0.05. Multiply by 100 where percent is "
             "meant."
         )
-        return [note("percent_format", message)]
+        return [PERCENT_FORMAT.note(message)]
     return []

@@ -10,13 +10,13 @@ from estimation.data.reading.headers import key_headers, position_of, rows_with
 from estimation.data.reading.numbers import is_number
 from estimation.data.reading.rows import Body, is_note
 from estimation.data.reading.stamps import readings
-from estimation.data.reading.table import Table
+from estimation.data.reading.table import FileTable
 from estimation.errors import InputError
 from estimation.spec.files import FileOptions
 from estimation.words import count, listing
 
 
-def wide_table(cells: Cells, options: FileOptions) -> Table:
+def wide_table(cells: Cells, options: FileOptions) -> FileTable:
     header_row, across = _header(cells, options)
     body = Body(cells, header_row)
     body.drop_empty(body.rows)
@@ -37,7 +37,7 @@ def wide_table(cells: Cells, options: FileOptions) -> Table:
     names = list(body.headers)
     for column in across:
         names[column] = ""
-    return Table(
+    return FileTable(
         cells,
         header_row,
         [*names, options.value or ""],

@@ -22,17 +22,17 @@ _CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 
 
 @dataclass(frozen=True)
-class Survey:
+class SheetSurvey:
     percent: list[tuple[slice, slice]] = field(default_factory=list)
     """The areas that are shown as percentages."""
     unread: dict[tuple[int, int], str] = field(default_factory=dict)
     """The text for cells that hold an error or a formula without a result."""
 
 
-def survey_xlsx(archive: ZipFile, sheet: str) -> Survey:
+def survey_xlsx(archive: ZipFile, sheet: str) -> SheetSurvey:
     xml = archive.read(_sheet_path(archive, sheet))
     _check_xlsx_extent(xml)
-    survey = Survey()
+    survey = SheetSurvey()
     if styles := b"|".join(_percent_styles(archive)):
         for letters, digits in re.findall(_CELL + rb'[^>]*\ss="(?:' + styles + rb')"', xml):
             row, column = _position(letters, digits)
@@ -87,10 +87,10 @@ def _percent_styles(archive: ZipFile) -> list[bytes]:
     return [b"%d" % index for index, style in enumerate(used) if style.get("numFmtId") in formats]
 
 
-def survey_ods(archive: ZipFile) -> dict[str, Survey]:
+def survey_ods(archive: ZipFile) -> dict[str, SheetSurvey]:
     """Every sheet at once, since calamine reads them all when it opens the file."""
     surveys = {}
-    survey, row, height, width, earlier_cells = Survey(), 0, 0, 0, 0
+    survey, row, height, width, earlier_cells = SheetSurvey(), 0, 0, 0, 0
     with archive.open("content.xml") as xml:
         for _, element in ElementTree.iterparse(xml):
             if element.tag == _TABLE + "table-row":
@@ -103,11 +103,11 @@ def survey_ods(archive: ZipFile) -> dict[str, Survey]:
             elif element.tag == _TABLE + "table":
                 surveys[element.get(_TABLE + "name", "")] = survey
                 earlier_cells += height * width
-                survey, row, height, width = Survey(), 0, 0, 0
+                survey, row, height, width = SheetSurvey(), 0, 0, 0
     return surveys
 
 
-def _survey_ods_row(cells: ElementTree.Element, rows: slice, survey: Survey) -> int:
+def _survey_ods_row(cells: ElementTree.Element, rows: slice, survey: SheetSurvey) -> int:
     """Adds one row to the survey, and gives its width as far as the last cell with content."""
     column = width = 0
     for cell in cells:

@@ -14,13 +14,15 @@ from estimation.data.reading.faults import quoted, refusal
 from estimation.data.reading.frames import as_cell
 from estimation.data.reading.headers import matches
 from estimation.data.reading.numbers import is_number
-from estimation.data.reading.workbook_xml import Survey, survey_ods, survey_xlsx
+from estimation.data.reading.workbook_xml import SheetSurvey, survey_ods, survey_xlsx
 from estimation.errors import InputError
-from estimation.numerics.arrays import Flags
-from estimation.results import Finding, note
+from estimation.findings import Finding, FindingType
+from estimation.maths.numerics.arrays import Flags
 from estimation.words import listing, suggestion
 
-Surveyor = Callable[[str], Survey | None]
+SHEET_ASSUMED = FindingType("sheet_assumed", "The only sheet with a table of figures was read.", about="file")
+
+Surveyor = Callable[[str], SheetSurvey | None]
 
 
 def read_workbook(content: bytes, sheet: str | None) -> Cells:
@@ -76,7 +78,7 @@ def _choose(sheets: dict[str, CalamineSheet]) -> tuple[str, tuple[Finding, ...]]
     message = (
         f"Of the sheets {names}, only {quoted(with_figures[0])} has a table of figures, and it was read."
     )
-    return with_figures[0], (note("sheet_assumed", message),)
+    return with_figures[0], (SHEET_ASSUMED.note(message),)
 
 
 def _has_figures(sheet: CalamineSheet) -> bool:
@@ -127,7 +129,7 @@ def _grid(sheet: CalamineSheet) -> CellArray:
     return grid
 
 
-def _apply(survey: Survey, grid: CellArray) -> Flags:
+def _apply(survey: SheetSurvey, grid: CellArray) -> Flags:
     """Writes in the cells that calamine leaves empty, and gives those that are shown as percentages."""
     for (row, column), text in survey.unread.items():
         if row < grid.shape[0] and column < grid.shape[1]:

@@ -5,21 +5,20 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from estimation import catalogue
 from estimation.data.dataset import Dataset
 from estimation.errors import InputError
-from estimation.glossary import GLOSSARY
 from estimation.runs.checks import signs, vocabulary
 from estimation.runs.inputs import Inputs
-from estimation.spec.checks import Check, WaiverOptions
-from estimation.spec.document import Document, Place
+from estimation.spec.checks import SIGNIFICANCE, Check, WaiverOptions
+from estimation.spec.document import Place, SpecDocument
 from estimation.spec.expressions import Expression
 from estimation.spec.gates import load_policy
 from estimation.spec.loading import Spec
 from estimation.steps.base import Step
 from estimation.steps.registry import KINDS
+from estimation.tables import TableType
 from estimation.words import listing, suggestion
-
-_KIND_NAMES = tuple(KINDS)  # Asking the registry itself for a kind would import it.
 
 POLICY = "policy"
 """The section under which policy files are among the inputs, as `policy.1`, `policy.2` and so on."""
@@ -82,12 +81,13 @@ def _policy(spec: Spec[Step], inputs: Inputs, position: int) -> list[Planned]:
         return []
     for at, check in checks.items():
         # A policy may serve several releases: a check on later kinds alone shows as applying to nothing.
-        unknown = [kind for kind in check.kind if kind not in _KIND_NAMES]
+        unknown = [kind for kind in check.kind if kind not in KINDS]
         if unknown != check.kind or any(map(_is_misspelt, unknown)):
             _lint_kinds(unknown, document, ("checks", at))
-        _lint_target(check, [kind for kind in check.kind if kind in _KIND_NAMES], document, ("checks", at))
+        _lint_target(check, [kind for kind in check.kind if kind in KINDS], document, ("checks", at))
     _lint_names(checks, document)
     spec.document.faults.extend(document.faults)
+    spec.document.foreseen.extend(document.foreseen)
     return [Planned(check, source.name) for check in checks.values()]
 
 
@@ -110,8 +110,8 @@ def _is_step(spec: Spec[Step], name: str, place: Place) -> bool:
 
 def _lint_own(spec: Spec[Step], check: Check, place: Place) -> None:
     document = spec.document
-    _lint_kinds([kind for kind in check.kind if kind not in _KIND_NAMES], document, place)
-    kinds = [kind for kind in check.kind if kind in _KIND_NAMES]
+    _lint_kinds([kind for kind in check.kind if kind not in KINDS], document, place)
+    kinds = [kind for kind in check.kind if kind in KINDS]
     if check.step is not None and _is_step(spec, check.step, (*place, "step")):
         kinds = [spec.steps[check.step].kind]
     elif kinds and not check.optional and not _declares_kind(spec, kinds):
@@ -126,16 +126,17 @@ def _declares_kind(spec: Spec[Step], kinds: Sequence[str]) -> bool:
     return any(kind is not None and kind.value in kinds for kind in written)
 
 
-def _lint_kinds(unknown: Iterable[str], document: Document, place: Place) -> None:
+def _lint_kinds(unknown: Iterable[str], document: SpecDocument, place: Place) -> None:
     for kind in unknown:
         document.report((*place, "kind"), f"Unknown kind '{kind}'. {suggestion(kind, KINDS)}")
 
 
-def _lint_target(check: Check, kinds: Sequence[str], document: Document, place: Place) -> None:
-    """Columns, and the tables that depend on options, are known only once the step has run."""
+def _lint_target(check: Check, kinds: Sequence[str], document: SpecDocument, place: Place) -> None:
+    """Whether a step gives a table or a column under its options is known only once it has run."""
+    codes = catalogue.finding_files()
     for code in check.forbid:
-        if code not in GLOSSARY:
-            document.report((*place, "forbid"), f"There is no finding '{code}'. {suggestion(code, GLOSSARY)}")
+        if code not in codes:
+            document.report((*place, "forbid"), f"There is no finding '{code}'. {suggestion(code, codes)}")
         elif kinds and not any(vocabulary.can_raise(kind, [code]) for kind in kinds):
             raisers = listing(vocabulary.kinds_that_raise(code), conjunction="or")
             document.report(
@@ -143,18 +144,35 @@ def _lint_target(check: Check, kinds: Sequence[str], document: Document, place: 
                 f"A step of kind {listing(kinds, conjunction='or')} never raises '{code}', so this check "
                 f"could not fail. Check a step of kind {raisers}.",
             )
-    if kinds and check.table not in (None, signs.TABLE):
-        tables = [table for kind in kinds for table in KINDS[kind].table_names]
-        if check.table not in tables:
-            message = f"There is no table '{check.table}'. {suggestion(str(check.table), tables)}"
-            document.report((*place, "table"), message)
+    if kinds and check.table is not None:
+        _lint_table(
+            check, [each for kind in kinds for each in catalogue.tables_of(kind).values()], document, place
+        )
+
+
+def _lint_table(check: Check, tables: Sequence[TableType], document: SpecDocument, place: Place) -> None:
+    columns = [column for table in tables if table.name == check.table for column in table.columns]
+    if not columns:
+        known = suggestion(
+            str(check.table), dict.fromkeys(table.name for table in tables if table.name != signs.TABLE)
+        )
+        document.report((*place, "table"), f"There is no table '{check.table}'. {known}")
+        return
+    read = [name for name in check.require.names if name != SIGNIFICANCE] if check.require else []
+    for keys, name in [
+        *((("where", name), name) for name in check.where),
+        *((("require",), name) for name in read),
+    ]:
+        if name not in columns:
+            known = suggestion(name, dict.fromkeys(columns))
+            document.foresee((*place, *keys), f"The table '{check.table}' has no column '{name}'. {known}")
 
 
 def _is_misspelt(kind: str) -> bool:
-    return bool(difflib.get_close_matches(kind.casefold(), _KIND_NAMES, n=1, cutoff=0.8))
+    return bool(difflib.get_close_matches(kind.casefold(), KINDS, n=1, cutoff=0.8))
 
 
-def _lint_names(checks: Mapping[int, Check], document: Document) -> None:
+def _lint_names(checks: Mapping[int, Check], document: SpecDocument) -> None:
     seen = set()
     for position, check in checks.items():
         if (key := (check.name, check.step, *check.kind)) in seen:

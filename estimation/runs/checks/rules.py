@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from estimation.data.evaluation import Grid
-from estimation.numerics.arrays import Floats
+from estimation.maths.numerics.arrays import Floats
 from estimation.results import Row, Value
 from estimation.spec.checks import SIGNIFICANCE, truth_operands
 from estimation.spec.expressions import Expression
-from estimation.spec.syntax import Name, Number, walk
+from estimation.spec.syntax import Constant, Name, walk
 from estimation.words import count, listing, suggestion
 
 Where = Mapping[str, Sequence[Value]]
@@ -49,7 +49,7 @@ def examine(
     if fault := _wrong_type(rows, columns, rule):
         return Evidence("unknown", fault)
     holds = _evaluate(rows, rule, significance) == 1
-    limits = [significance, *(part.value for part in walk(rule.tree) if isinstance(part, Number))]
+    limits = [significance, *(part.value for part in walk(rule.tree) if isinstance(part, Constant))]
     is_sign = columns == ["agrees"] and "expected" in table[0]  # What was found is then the estimate.
     if holds.all():
         return Evidence("holds", _summary(rows, ["estimate"] if is_sign else columns, limits))

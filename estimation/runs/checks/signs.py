@@ -7,13 +7,14 @@ from estimation.data.dataset import Dataset
 from estimation.errors import ModelError
 from estimation.results import Row, Value
 from estimation.spec.checks import Sign
-from estimation.spec.document import Document
+from estimation.spec.document import SpecDocument
 from estimation.spec.expressions import Expression, Formula
 from estimation.spec.references import mentions
 from estimation.steps.base import Step
+from estimation.tables import EXPECTED_SIGNS
 from estimation.words import suggestion
 
-TABLE = "expected_signs"
+TABLE = EXPECTED_SIGNS.name
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Expectation:
 
 
 def expectations(
-    name: str, step: Step, signs: Mapping[Expression, Sign], dataset: Dataset, document: Document
+    name: str, step: Step, signs: Mapping[Expression, Sign], dataset: Dataset, document: SpecDocument
 ) -> list[Expectation]:
     """Match each variable with its lags in the step's formulas, and report those that have none."""
     formulas = [mention.text for mention in mentions(step) if isinstance(mention.text, Formula)]

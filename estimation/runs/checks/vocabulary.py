@@ -1,52 +1,35 @@
 """The findings that a check can meet on a kind of step, and the guard that keeps declarations true."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 
-from estimation.steps.base import Output, Step
-from estimation.steps.registry import KINDS
-
-GENERAL_CODES = (
-    "century_assumed",
-    "dates_in_utc",
-    "dates_mixed",
-    "encoding_assumed",
-    "incomplete_periods",
-    "missing_value_code",
-    "name_shadowed",
-    "numerical_warning",
-    "percent_format",
-    "percent_signs",
-    "quarters_assumed",
-    "rows_ignored",
-    "sample_beyond_data",
-    "scenario_columns_unused",
-    "scenario_failed",
-    "scenario_inconsistent",
-    "sheet_assumed",
-    "short_rows",
-    "similar_names",
-    "sparse_calendar",
-    "spreadsheet_errors",
-    "thousands_assumed",
-    "total_as_unit",
-    "unit_jump",
-    "units_unmatched",
-    "values_undefined",
-)
-"""Those of the data, the scenarios and the runner, which a check on any step also sees."""
+from estimation import catalogue
+from estimation.results import Finding, Row
+from estimation.steps.registry import KINDS, finding_codes
 
 
 def can_raise(kind: str, codes: Iterable[str]) -> bool:
-    return any(code in GENERAL_CODES or code in KINDS[kind].finding_codes for code in codes)
+    return any(catalogue.is_general(code) or _is_raised_by(kind, code) for code in codes)
+
+
+def _is_raised_by(kind: str, code: str) -> bool:
+    """A policy names kinds that the spec does not use. Their own findings are known without an import."""
+    is_own = catalogue.kind_folders()[kind] in catalogue.finding_files()[code].parents
+    return is_own or code in finding_codes(kind)
 
 
 def kinds_that_raise(code: str) -> list[str]:
-    return [kind for kind, step in KINDS.items() if code in step.finding_codes]
+    return [kind for kind in KINDS if _is_raised_by(kind, code)]
 
 
-def require_declared(step: Step, output: Output) -> None:
-    """A table or a finding that its kind does not declare is a defect, since no check could name it."""
-    tables = sorted(output.tables.keys() - set(step.table_names))
-    codes = sorted({finding.code for finding in output.findings} - set(step.finding_codes))
-    if tables or codes:
-        raise AssertionError(f"{type(step).__name__} lacks table_names {tables} and finding_codes {codes}.")
+def require_declared(kind: str, tables: Mapping[str, Sequence[Row]], findings: Iterable[Finding]) -> None:
+    """What a kind does not declare is a defect: no check could name it, and no reference describes it."""
+    faults = [f"finding {each.code}" for each in findings if each.code not in finding_codes(kind)]
+    for name, rows in tables.items():
+        if (declared := catalogue.tables_of(kind).get(name)) is None:
+            faults.append(f"table {name}")
+        elif rows:
+            faults += [f"column {name}.{column}" for column in rows[0] if column not in declared.columns]
+            if len({tuple(map(row.get, declared.keys)) for row in rows}) < len(rows):
+                faults.append(f"keys that tell the rows of {name} apart")
+    if faults:
+        raise AssertionError(f"The kind {kind} does not declare: {', '.join(faults)}.")

@@ -8,7 +8,7 @@ import pandas as pd
 from estimation.data.calendar import frequency_name, span
 from estimation.data.observations import Observations
 from estimation.errors import InputError
-from estimation.numerics.arrays import Flags, Floats
+from estimation.maths.numerics.arrays import Flags, Floats
 from estimation.report.comparison import Change
 from estimation.runs.compare.spec import holds_data
 from estimation.runs.inputs import InputFile, Inputs

@@ -1,20 +1,17 @@
-"""What changed in two runs' tidy tables. Columns are known by name alone, whatever the kind of step."""
+"""What changed in two runs' tidy tables, read by their declarations."""
 
 import math
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+from estimation.catalogue import table_type
 from estimation.report.comparison import Change, Move, Topic
 from estimation.results import Results, Row, Value
 from estimation.runs.compare.outcomes import are_comparable
-from estimation.runs.row_keys import Pair, pair_rows
+from estimation.runs.pairing import Pair, pair_rows
+from estimation.tables import SCENARIO_PATHS, TableType
 from estimation.words import count, listing
 
-_P_VALUE = re.compile(r"p_value|.*_p_value|.*_p")
-_SELECTION = re.compile(r"(.*_)?(order|rank|lags?|bandwidth)")
-"""Whole numbers that are choices. Any other text, outside `_DESCRIPTIVE`, is one too."""
-_DESCRIPTIVE = re.compile(r"(first|last|n|max)(_.*)?|(.*_)?(period|reason)|rejected_at|imposed")
 _NOISE = 1e-9
 """A smaller relative change is put down to the machine."""
 
@@ -23,14 +20,16 @@ def table_changes(first: Results, second: Results) -> tuple[list[Change], list[M
     found = _Found((first.significance, second.significance))
     for name, scenario in first.scenarios.items():
         if name in second.scenarios:
-            found.add_table(f"scenarios.{name}.paths", scenario.paths, second.scenarios[name].paths)
+            found.add_table(
+                f"scenarios.{name}.paths", SCENARIO_PATHS, scenario.paths, second.scenarios[name].paths
+            )
     for name, old in first.steps.items():
         if not are_comparable(old, second.steps.get(name)):
             continue
         ours, theirs = old.tables, second.steps[name].tables
         for table in ours | theirs:
             if table in ours and table in theirs:
-                found.add_table(f"{name}.{table}", ours[table], theirs[table])
+                found.add_table(f"{name}.{table}", table_type(old.kind, table), ours[table], theirs[table])
             else:
                 only = f"only in run {'A' if table in ours else 'B'}"
                 found.changes.append(Change("others", "", (f"{name}.{table}", only)))
@@ -43,23 +42,25 @@ class _Found:
     changes: list[Change] = field(default_factory=list)
     moves: list[Move] = field(default_factory=list)
 
-    def add_table(self, name: str, first: Sequence[Row], second: Sequence[Row]) -> None:
-        pairs = pair_rows(first, second)
+    def add_table(self, name: str, declared: TableType, first: Sequence[Row], second: Sequence[Row]) -> None:
+        pairs = pair_rows(first, second, declared.keys)
+        units: dict[str, str] = {column: each.unit for column, each in declared.columns.items()}
         cells: list[tuple[str, Value, Value]] = []
         for pair in pairs:
             old, new = pair.first, pair.second
             if old is None or new is None:
                 continue
             for column in (column for column in old if column in new):
-                if _P_VALUE.fullmatch(column):  # A new significance level alone can flip a verdict.
+                # A new significance level alone can flip a verdict, unless the table states that itself.
+                if units.get(column) == "p_value" and not old.keys() & {"reject", "passed"}:
                     self._p_value(name, pair.label, column, old, new)
                 if _differs(old[column], new[column]):
                     cells.append((_what(pair.label, column), old[column], new[column]))
-                    self._cell(name, pair.label, column, old, new)
+                    self._cell(name, pair.label, column, units.get(column), old, new)
         if summary := "; ".join([*_shape_changes(pairs, first, second), *_cell_changes(cells)]):
             self.changes.append(Change("others", "", (name, summary)))
 
-    def _cell(self, table: str, label: str, column: str, old: Row, new: Row) -> None:
+    def _cell(self, table: str, label: str, column: str, unit: str | None, old: Row, new: Row) -> None:
         before, after, what = old[column], new[column], _what(label, column)
         if isinstance(before, float) and isinstance(after, float):
             errors = _std_error(old, column), _std_error(new, column)
@@ -70,18 +71,14 @@ class _Found:
                     f"{_show(a, 3)} ({_show(b, 3)})" for a, b in zip((before, after), errors, strict=True)
                 )
                 self._add("signs", table, what, *sides)
-        elif _DESCRIPTIVE.fullmatch(column):
-            return
-        elif isinstance(before, bool) or isinstance(after, bool):
+        elif unit == "verdict":
             if column != "reject" and old.get("reject") != new.get("reject"):
                 return  # It restates `reject`, as `stationary` does.
             self._add("verdicts", table, what, _flag(old, column), _flag(new, column))
-        elif isinstance(before, str) or isinstance(after, str) or _SELECTION.fullmatch(column):
+        elif unit == "choice":
             self._add("selections", table, what, _show(before), _show(after))
 
     def _p_value(self, table: str, label: str, column: str, old: Row, new: Row) -> None:
-        if "reject" in old or "passed" in old:  # The table states its verdict itself.
-            return
         stem = column.removesuffix("p_value").removesuffix("_p").removesuffix("_") or "estimate"
         word = "significant" if _std_error(old, stem) or _std_error(new, stem) else "rejected"
         before, after = (

@@ -16,7 +16,7 @@ from estimation.data.reading.faults import quoted
 from estimation.data.reading.guessing import Guess, guess_options
 from estimation.data.reading.numbers import is_number
 from estimation.errors import Fault, InputError
-from estimation.numerics.arrays import Floats
+from estimation.maths.numerics.arrays import Floats
 from estimation.runs.inputs import InputFile
 from estimation.spec.parser import NAME
 from estimation.words import count

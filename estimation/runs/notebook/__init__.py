@@ -1,6 +1,6 @@
 """`review.ipynb` and `review.html`: a second implementation of a run, for its auditor.
 
-    templates/notebook/  ->  contents  ->  cells  ->  execution
+    <kind>/<kind>.j2     ->  contents  ->  cells  ->  execution
     a recipe a kind          what to fill  as text    run, and exported
 
 See docs/audit-a-run.md.

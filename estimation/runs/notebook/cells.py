@@ -11,6 +11,7 @@ from pathlib import Path
 from jinja2 import FileSystemLoader, StrictUndefined, TemplateError, TemplateSyntaxError, Undefined
 from jinja2.sandbox import SandboxedEnvironment
 
+from estimation import catalogue
 from estimation.errors import EstimationError
 from estimation.resources import bundled
 from estimation.runs.notebook import code
@@ -27,10 +28,11 @@ class Cell:
 
 
 class Recipes:
-    """The templates under `notebook/`. A user's folder is searched before ours."""
+    """The templates under `notebook/`, and each kind's own. A user's folder is searched first."""
 
     def __init__(self, overrides: Path | None) -> None:
         self._folders = [folder / "notebook" for folder in (overrides, bundled("templates")) if folder]
+        self._folders += catalogue.kind_folders().values()
         self._printed: list[object] = []
         self._environment = SandboxedEnvironment(
             loader=FileSystemLoader(self._folders),

@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterable, Mapping
 
 from estimation.spec.expressions import Expression
-from estimation.spec.syntax import Apply, Name, Node, Number
+from estimation.spec.syntax import Apply, Constant, Name, Node
 
 _INFIX = {"+": "+", "-": "-", "*": "*", ":": "*"}
 _BINARY = {
@@ -103,6 +103,6 @@ def _pair(node: Apply, bare: bool) -> tuple[str, str]:
 
 
 def _number(node: Node) -> str | None:
-    if isinstance(node, Apply) and node.operation == "negate" and isinstance(node.operands[0], Number):
+    if isinstance(node, Apply) and node.operation == "negate" and isinstance(node.operands[0], Constant):
         return f"-{_number(node.operands[0])}"
-    return literal(node.value).removesuffix(".0") if isinstance(node, Number) else None
+    return literal(node.value).removesuffix(".0") if isinstance(node, Constant) else None

@@ -9,7 +9,7 @@ from estimation.runs.notebook.sources import Source, ancestry, note_use
 from estimation.runs.study import Study
 from estimation.spec.expressions import Expression, Formula, Terms
 from estimation.spec.references import mentions
-from estimation.steps.regressions.lag_structure import lag_structure
+from estimation.steps.lag_structure import lag_structure
 
 
 def review_cells(study: Study, results: Results, paths: Mapping[str, str], recipes: Recipes) -> list[Cell]:
@@ -21,7 +21,10 @@ def review_cells(study: Study, results: Results, paths: Mapping[str, str], recip
     reviewed = [name for name in order if name not in left_out]
     sources = _sources(study, paths, reviewed)
     kinds = {study.spec.steps[name].kind for name in reviewed}
-    cells = recipes.cells("_opening", results=results, kinds=kinds, files=list(dict.fromkeys(paths.values())))
+    tables = {table for name in reviewed for table in results.steps[name].tables}
+    keys = {key for name in reviewed for key in results.steps[name].options}
+    files = list(dict.fromkeys(paths.values()))
+    cells = recipes.cells("_opening", results=results, kinds=kinds, tables=tables, keys=keys, files=files)
     for name, source in sources.items():
         cells += recipes.cells("_data", name=name, source=source, dataset=source.dataset)
     for name in reviewed:

@@ -7,12 +7,21 @@ from decimal import Decimal
 
 from pydantic import JsonValue
 
-from estimation.runs.row_keys import pair_rows
+from estimation.catalogue import table_type
+from estimation.runs.pairing import pair_rows
+from estimation.tables import SCENARIO_PATHS
 
 SMALLEST_SCALE = 1e-4
 """A smaller number is judged as if it were this large, since what is zero in theory is noise in practice."""
 
 _PROSE = frozenset({"message", "error", "reason", "description", "rule", "found", "level"})
+_KEYS = {
+    "findings": ["code"],
+    "checks": ["name", "step"],
+    "unapplied_checks": ["name"],
+    "paths": SCENARIO_PATHS.keys,
+}
+"""Of the lists in `results.json` that are no step's table. The rows of any other are matched in order."""
 _QUOTED_NUMBER = re.compile(r"([-−]?\d+(?:,\d{3})*(?:\.\d+(?:e[-+]\d{1,3})?|e[-+]\d{1,3}))")
 
 
@@ -27,6 +36,8 @@ class Agreement:
     differences: list[str] = field(default_factory=list)
     excused: list[str] = field(default_factory=list)
     """What another release may explain. It is left unreproduced."""
+    _kind: str = ""
+    """Of the step that is being compared."""
 
     def compare(self, stored: JsonValue, refit: JsonValue, place: str = "", key: str = "") -> None:
         if isinstance(stored, dict) and isinstance(refit, dict):
@@ -49,6 +60,8 @@ class Agreement:
                 f"{place}: stored as {stored['status']}, refit {refit['status']}. {cause}"
             )
             return
+        if "tables" in refit and "kind" in refit:
+            self._kind = str(refit["kind"])
         for key in stored | refit:
             inner = f"{place}{' ' if place.endswith(']') else '.'}{key}" if place else key
             if key not in refit:
@@ -64,7 +77,8 @@ class Agreement:
     def _tables(
         self, stored: list[dict[str, JsonValue]], refit: list[dict[str, JsonValue]], place: str, key: str
     ) -> None:
-        for pair in pair_rows(stored, refit):
+        keys = table_type(self._kind, key).keys if place.endswith(f".tables.{key}") else _KEYS.get(key, [])
+        for pair in pair_rows(stored, refit, keys):
             inner = f"{place} [{pair.label or 'row=1'}]"
             if pair.first is None and place == "checks":
                 self.differences.append(f"{inner}: in the refit, but not stored")

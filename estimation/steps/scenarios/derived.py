@@ -11,12 +11,12 @@ from estimation.data.dataset import Dataset
 from estimation.data.future import Future
 from estimation.data.scenario import Scenario
 from estimation.errors import ModelError
-from estimation.numerics.arrays import Floats
-from estimation.results import note
+from estimation.maths.numerics.arrays import Floats
 from estimation.spec.expressions import Expression
 from estimation.spec.scenarios import ForecastScenario, MidpointScenario, Shock, ShockedScenario
-from estimation.steps.context import Context
-from estimation.steps.forecasts.outlook import Outlook, Outlooks
+from estimation.steps.base import Context
+from estimation.steps.outlook import Outlook, Outlooks
+from estimation.steps.scenarios.given import SCENARIO_COLUMNS_UNUSED
 from estimation.words import count, listing, suggestion
 
 Paths = Mapping[Expression, Floats]
@@ -63,7 +63,7 @@ def midpoint(context: Context, options: MidpointScenario) -> Scenario:
             f"The scenario '{context.name}' leaves out {listing(lost, most=6)}, which '{first.name}' and "
             f"'{second.name}' do not both give. Add what a step needs to both."
         )
-        scenario = replace(scenario, findings=(note("scenario_columns_unused", message),))
+        scenario = replace(scenario, findings=(SCENARIO_COLUMNS_UNUSED.note(message),))
     return _completed(scenario, dataset, shared)
 
 

@@ -7,13 +7,17 @@ from estimation.data.calendar import frequency_name, on_calendar
 from estimation.data.observations import Observations
 from estimation.data.scenario import Scenario
 from estimation.errors import ModelError
-from estimation.results import note
+from estimation.findings import FindingType
 from estimation.spec.expressions import Expression
 from estimation.spec.scenarios import TypedScenario
 from estimation.spec.syntax import Name
-from estimation.steps.context import Context
+from estimation.steps.base import Context
 from estimation.steps.scenarios.historical import last_value
 from estimation.words import count, listing
+
+SCENARIO_COLUMNS_UNUSED = FindingType(
+    "scenario_columns_unused", "Some paths of a scenario play no part.", about="file"
+)
 
 
 def from_file(context: Context, file: str, observations: Observations) -> Scenario:
@@ -43,7 +47,7 @@ def from_file(context: Context, file: str, observations: Observations) -> Scenar
             f"The scenario '{context.name}' has {count(len(unused), 'column')} that the spec does not use: "
             f"{listing(unused, most=6)}. If one should count, name it as the data do, with 'columns'."
         )
-        findings.append(note("scenario_columns_unused", message))
+        findings.append(SCENARIO_COLUMNS_UNUSED.note(message))
     return Scenario(
         context.name,
         observations.periods,

@@ -1,4 +1,4 @@
-"""Scenarios that play a stretch of history again from the end of the sample."""
+"""Scenarios that play an episode of history again from the end of the sample."""
 
 import numpy as np
 import pandas as pd
@@ -8,12 +8,12 @@ from estimation.data.calendar import on_calendar, place, span
 from estimation.data.dataset import Dataset
 from estimation.data.scenario import Scenario
 from estimation.errors import ModelError
-from estimation.numerics.arrays import Floats, differenced
-from estimation.numerics.rounding import first_highest, first_lowest
-from estimation.panel.model import is_common
+from estimation.maths.numerics.arrays import Floats, differenced
+from estimation.maths.numerics.rounding import first_highest, first_lowest
+from estimation.maths.panel.model import is_common
 from estimation.spec.expressions import Expression
 from estimation.spec.scenarios import Move, ReplayScenario, WorstScenario
-from estimation.steps.context import Context
+from estimation.steps.base import Context
 from estimation.words import count, listing
 
 _MOVES = {"level": "level", "change": "changes", "growth": "growth rates"}
@@ -56,8 +56,8 @@ def worst(context: Context, options: WorstScenario) -> Scenario:
         paths[series] = _played(dataset, series, rule.move, np.resize(moves[chosen], options.horizon))
         parts.append(f"the {_MOVES[rule.move]} of {dataset.label(series)} in {span(past[chosen])}")
     repeated = ", repeated" if length < options.horizon else ""
-    stretch = "period" if length == 1 else count(length, "period")
-    description = f"Each series' worst {stretch} in the data{repeated}: {listing(parts)}."
+    episode = "period" if length == 1 else count(length, "period")
+    description = f"Each series' worst {episode} in the data{repeated}: {listing(parts)}."
     return _from_sample_end(context, dataset, paths, description)
 
 
@@ -81,7 +81,7 @@ def _history(dataset: Dataset, series: Expression) -> Floats:
 
 
 def _moves(dataset: Dataset, series: Expression, move: Move) -> Floats:
-    """Each period's level, change, or change in logarithms, so that a stretch's total is their sum."""
+    """Each period's level, change, or change in logarithms, so that an episode's total is their sum."""
     values = _history(dataset, series)
     if move == "growth":
         if (values <= 0).any():

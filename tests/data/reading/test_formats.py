@@ -111,6 +111,7 @@ def test_the_reading_says_how_the_file_was_read():
         "header_row": 3,
         "period_format": "2015Q1",
         "frequency": "quarterly",
+        "percent": [],
         "rows_read": 4,
         "rows_dropped": {"above the header": 2},
     }

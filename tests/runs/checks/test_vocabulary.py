@@ -1,82 +1,56 @@
 """Every run in the tests holds a step to what it declares. These also reach the branches that none takes."""
 
-import ast
-from functools import cache
+import re
+from collections import Counter
 
 import pytest
 
-from estimation.glossary import GLOSSARY
+from estimation import catalogue
 from estimation.runs.checks import vocabulary
-from estimation.steps.registry import KINDS
+from estimation.steps.registry import KINDS, finding_codes
 from tests.runs.checks.studies import results_of
-from tests.support import ROOT
+from tests.support import ROOT, note
 
-PACKAGE = ROOT / "estimation"
-FUTURE = "estimation.data.future"
-
-
-@cache
-def nodes(file):
-    return list(ast.walk(ast.parse(file.read_text(encoding="utf-8"))))
+SOURCE = "".join(file.read_text(encoding="utf-8") for file in (ROOT / "estimation").rglob("*.py"))
+DECLARED = re.findall(r'^(\w+) = FindingType\(\s*"(\w+)"', SOURCE, re.MULTILINE)
 
 
-def raised_in(files):
-    """The first argument of every call to `note` or `warning`."""
-    codes = set()
-    for call in (node for file in files for node in nodes(file)):
-        if isinstance(call, ast.Call) and len(call.args) == 2 and isinstance(call.args[0], ast.Constant):
-            called = {node.id for node in ast.walk(call.func) if isinstance(node, ast.Name)}
-            if called & {"note", "warning", "finding"} and not isinstance(call.func, ast.Attribute):
-                codes.add(call.args[0].value)
-    return codes
+def test_each_finding_is_declared_once_and_as_the_catalogue_finds_it():
+    assert [code for code, times in Counter(code for _, code in DECLARED).items() if times > 1] == []
+    assert {code for _, code in DECLARED} == catalogue.finding_files().keys()
+    assert SOURCE.count("FindingType(") == len(DECLARED) + 1  # The catalogue's stand-in for an unknown code.
 
 
-def files_of(kind):
-    """The adapter, and the modules of `steps` that it imports, directly or not."""
-    files = [PACKAGE / "steps" / "kinds" / f"{kind}.py"]
-    for file in files:
-        for node in nodes(file):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith(("estimation.steps", FUTURE)):
-                stem = ROOT.joinpath(*node.module.split("."))
-                named = [stem, stem / "__init__", *(stem / each.name for each in node.names)]
-                found = (each.with_suffix(".py") for each in named)
-                files.extend(each for each in found if each.is_file() and each not in files)
-    return files
+def test_each_finding_is_raised_and_can_be_forbidden():
+    raised = set(re.findall(r"(\w+)\.(?:note|warning|finding)\b", SOURCE))
+    assert [code for constant, code in DECLARED if constant not in raised] == []
+    of_kinds = set().union(*map(finding_codes, KINDS))
+    assert [code for _, code in DECLARED if code not in of_kinds and not catalogue.is_general(code)] == []
 
 
-def test_every_finding_can_be_forbidden_and_is_in_the_glossary():
-    known = set(vocabulary.GENERAL_CODES).union(*(step.finding_codes for step in KINDS.values()))
-    assert raised_in(PACKAGE.rglob("*.py")) - known == set(), "Add these to their kinds' finding_codes."
-    assert known - GLOSSARY.keys() == set(), "Add these to estimation/glossary.py."
-    assert GLOSSARY.keys() - known == set(), "Nothing raises these. Remove them from the glossary."
-
-
-@pytest.mark.parametrize("kind", KINDS)
-def test_a_kind_declares_what_its_adapter_raises_and_nothing_out_of_its_reach(kind):
-    files, declared = files_of(kind), set(KINDS[kind].finding_codes)
-    assert raised_in(files[:1]) - declared == set()
-    assert declared - raised_in(files) == set()
-
-
-def test_a_shared_module_raises_nothing_that_all_its_users_leave_undeclared():
-    users = {kind: files_of(kind) for kind in KINDS}
-    for file in set().union(*users.values()):
-        declared = {code for kind in KINDS if file in users[kind] for code in KINDS[kind].finding_codes}
-        assert raised_in([file]) - declared == set(), file
-
-
-def test_a_kind_raises_what_its_shared_modules_do():
-    assert {"unstable_model", "sample_trimmed"} <= set(KINDS["var"].finding_codes)
-    assert {"too_many_instruments", "dynamic_bias"} <= set(KINDS["panel"].finding_codes)
-    assert not vocabulary.can_raise("var", ["too_many_instruments"])
-    assert vocabulary.can_raise("var", ["values_undefined"])
+def test_a_kind_raises_its_own_findings_those_of_shared_code_and_those_of_the_data():
+    assert vocabulary.kinds_that_raise("too_many_instruments") == ["panel"]
+    assert all(vocabulary.can_raise("var", [code]) for code in ("sample_trimmed", "values_undefined"))
+    assert not vocabulary.can_raise("var", ["too_many_instruments", "scenario_overlaps_sample"])
 
 
 @pytest.mark.parametrize(
-    ("declaration", "named"), [("table_names", "fitted"), ("finding_codes", "unstable_model")]
+    ("tables", "findings", "fault"),
+    [
+        ({"sumary": []}, [], "table sumary"),
+        ({"summary": [{"series": "a", "meen": 1.0}]}, [], "column summary.meen"),
+        ({"summary": [{"series": "a"}, {"series": "a"}]}, [], "keys that tell the rows of summary apart"),
+        ({}, [note("unstable_model", "")], "finding unstable_model"),
+    ],
 )
-def test_what_is_undeclared_fails_the_tests(monkeypatch, tmp_path, declaration, named):
-    rest = tuple(name for name in getattr(KINDS["regression"], declaration) if name != named)
-    monkeypatch.setattr(KINDS["regression"], declaration, rest)
-    with pytest.raises(AssertionError, match=named):
+def test_what_is_undeclared_is_a_defect(tables, findings, fault):
+    with pytest.raises(AssertionError, match=fault):
+        vocabulary.require_declared("describe", tables, findings)
+
+
+def test_the_tests_hold_every_step_to_its_declarations_but_a_users_run_goes_on(monkeypatch, tmp_path):
+    monkeypatch.delitem(catalogue.tables_of("describe")["summary"].columns, "mean")
+    with pytest.raises(AssertionError, match=r"column summary\.mean"):
         results_of("", tmp_path)
+    monkeypatch.delenv("ESTIMATION_DEBUG")
+    assert results_of("", tmp_path).steps["summary"].status == "ok"

@@ -108,7 +108,7 @@ def test_the_models_data_may_differ_from_the_simulations_by_five_percent():
 
 def test_one_of_several_estimators_must_be_chosen():
     several = {"/steps.model.estimators": ["pols", "fe"]}
-    assert "Say with 'estimator' which column" in run(changes=several).steps["stress"].error
+    assert "Say with 'estimator' which estimator" in run(changes=several).steps["stress"].error
     chosen = run(changes=several | {"funding.deposits.estimator": "fe"})
     assert_allclose(table(chosen, "stress", "banks").deposits, table(run(), "stress", "banks").deposits)
 

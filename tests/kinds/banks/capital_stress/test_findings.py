@@ -109,8 +109,9 @@ def test_less_lending_flatters_once_it_outweighs_the_losses():
     (message,) = found("capital_ratio_flatters", HISTORY, scenarios(even - 0.001))
     (car, rwa), (mild_car, mild_rwa) = closing(even - 0.001)
     assert message.startswith(
-        f"'adverse' has more NPLs than 'baseline' but ends with a higher capital ratio ({car:.2%} against "
-        f"{mild_car:.2%}), as banks lend less and risk-weighted assets are {1 - rwa / mild_rwa:.1%} lower."
+        "'adverse' ends with less capital, a higher NPL ratio and lower earnings than 'baseline', yet with a "
+        f"higher capital ratio ({car:.2%} against {mild_car:.2%}), as its risk-weighted assets are "
+        f"{1 - rwa / mild_rwa:.1%} lower. Read it with the bridge. To see the losses alone, give"
     )
 
 

@@ -163,13 +163,13 @@ def test_the_scenario_that_ends_with_the_lowest_earnings_flatters_by_the_smalles
     # No bank makes a loss, so the ratios differ only by the lending of the last quarter.
     def scenarios(lending):
         slump = steady(0.02, 0) | {"loans_firms": [0, 0, 0, lending]}
-        return {"boom": steady(0, 0) | {"loans_firms": [0, 0, 0, 0.05]}, "slump": slump, "calm": steady(0, 0)}
+        return {"boom": steady(0, 0) | {"loans_firms": [0, 0, 0, 0.05]}, "slump": slump}
 
     assert found("capital_ratio_flatters", growth=scenarios(0.051)) == []
     worked = work_out(scenarios(0.049))
     slump, boom = np.round([100 * worked.system(each, CAR)[-1] for each in ("Slump", "Boom")], 2)
     (message,) = found("capital_ratio_flatters", growth=scenarios(0.049))
     assert message.startswith(
-        "'slump' ends with the lowest earnings, yet with a higher capital ratio than 'boom' "
-        f"({slump:g}% against {boom:g}%)."
+        "'slump' ends with a higher NPL ratio and lower earnings than 'boom', yet with a higher capital "
+        f"ratio ({slump:.2f}% against {boom:.2f}%)"
     )

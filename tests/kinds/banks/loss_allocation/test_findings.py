@@ -53,8 +53,8 @@ def test_a_ratio_that_rises_while_capital_falls():
     assert not message(194.9)
     assert not message(195 + 51.2)  # Over a tenth of capital.
     assert (
-        f"its ratio rises to {100 * 460 / 3825:.4g}% because loans shrink. On the opening risk-weighted "
-        f"assets it would be {100 * 460 / 4250:.4g}%."
+        f"its ratio rises to {100 * 460 / 3825:.4g}% because its risk-weighted assets shrink. On the "
+        f"opening ones it would be {100 * 460 / 4250:.4g}%."
     ) in message(195 + 51)
 
 
@@ -67,7 +67,8 @@ def test_less_capital_than_another_scenario_with_a_higher_ratio():
     assert not message(0)
     assert not message(70.7)
     assert message(70.5).startswith(
-        f"'crunch' ends with less capital than 'calm', yet with a higher ratio ({100 * 635.5 / 3825:.4g}%),"
+        "'crunch' ends with less capital and lower earnings than 'calm', yet with a higher capital ratio "
+        f"({635.5 / 3825:.2%} against {706 / 4250:.2%}), as its risk-weighted assets are 10.0% lower."
     )
 
 

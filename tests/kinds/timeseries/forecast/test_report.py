@@ -4,9 +4,8 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from estimation.dsge.model import OBSERVABLES, state_space
-from estimation.dsge.parameters import PUBLISHED_MODE
-from tests.dsge.economies import CHANNEL, US, simulate
+from estimation.maths.dsge.model import OBSERVABLES, state_space
+from estimation.maths.dsge.parameters import PUBLISHED_MODE
 from tests.kinds.timeseries.forecast.cases import (
     MODEL,
     PAIR,
@@ -20,6 +19,7 @@ from tests.kinds.timeseries.forecast.cases import (
 from tests.kinds.timeseries.shared.economy import ECONOMY, dated, run_under, years
 from tests.kinds.timeseries.shared.printed import block, figures, fixed, slugs
 from tests.kinds.timeseries.shared.textbook import constant, var
+from tests.maths.dsge.economies import CHANNEL, US, simulate
 from tests.reader import Report
 from tests.support import table
 

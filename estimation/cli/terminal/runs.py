@@ -1,0 +1,91 @@
+"""A short summary of each run."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from rich.table import Table
+from rich.text import Text
+
+from estimation.cli.terminal.console import (
+    ERR,
+    OUT,
+    STYLES,
+    printable,
+    show_digest,
+    show_line,
+    show_notices,
+    show_path,
+    show_problems,
+)
+from estimation.results import CheckResult, Finding, Results
+from estimation.runs.batch import Outcome
+from estimation.words import count
+
+
+def show_outcome(outcome: Outcome) -> None:
+    if outcome.results is None:
+        ERR.print(f"{outcome.spec} could not run:", style="bold red", soft_wrap=True)
+    else:
+        OUT.print(
+            Text.assemble((printable(outcome.results.title), "bold"), f" ({outcome.spec})"), soft_wrap=True
+        )
+        OUT.print(_steps(outcome.results))
+        _show_checks(outcome.results.checks)
+        show_problems(
+            f"{outcome.spec}: step '{name}' {step.status}: {step.error}"
+            for name, step in outcome.results.steps.items()
+            if step.status != "ok"
+        )
+    show_problems(outcome.problems)
+    show_notices(outcome.notices)
+    if outcome.folder:
+        report = outcome.folder / "report.html"
+        show_path("Written", report if report.exists() else outcome.folder)
+    if outcome.digest:
+        show_digest(outcome.digest)
+    OUT.print()
+
+
+def show_sound(spec: Path, findings: Sequence[Finding]) -> None:
+    OUT.print(Text.assemble(f"{spec}: ", ("no faults", "green")), soft_wrap=True)
+    for finding in findings:
+        line = Text.assemble(f"  {finding.level}: ", printable(finding.message), style=STYLES[finding.level])
+        OUT.print(line, soft_wrap=True)
+
+
+def _show_checks(checks: Sequence[CheckResult]) -> None:
+    """How many have each verdict, and then each that did not pass."""
+    verdicts = ["waived" if check.is_waived else check.status for check in checks]
+    words = {"pass": "passed", "warn": "warned", "waived": "waived", "fail": "failed"}
+    if tally := [f"{verdicts.count(each):,} {word}" for each, word in words.items() if each in verdicts]:
+        show_line(f"Checks: {', '.join(tally)}")
+    for check, verdict in zip(checks, verdicts, strict=True):
+        if verdict == "pass":
+            continue
+        name = f"{check.name} ({check.step})" if check.step else check.name
+        OUT.print(Text.assemble((f"  {verdict:<7}", STYLES[verdict]), printable(name)), soft_wrap=True)
+        show_line(f"         Rule: {check.rule}")
+        show_line(f"         Found: {check.found}")
+        if check.waiver and check.waiver.state != "unused":
+            state = "Waived until" if check.is_waived else "The waiver lapsed after"
+            show_line(f"         {state} {check.waiver.expires}: {check.waiver.reason}")
+
+
+def _steps(results: Results) -> Table:
+    table = Table(box=None, show_header=False, padding=(0, 0, 0, 2))
+    for overflow in ("ellipsis", "ellipsis", "ellipsis", "fold"):
+        table.add_column(no_wrap=overflow != "fold", overflow=overflow)
+    if results.findings:
+        table.add_row(Text("ok", STYLES["ok"]), "data", "", _findings(results.findings))
+    for name, step in results.steps.items():
+        table.add_row(Text(step.status, STYLES[step.status]), name, step.kind, _findings(step.findings))
+    return table
+
+
+def _findings(findings: Sequence[Finding]) -> Text:
+    """Warnings by their codes, and notes by their number."""
+    codes = dict.fromkeys(finding.code for finding in findings if finding.level == "warning")
+    parts = [Text(code, STYLES["warning"]) for code in codes]
+    if notes := sum(finding.level == "note" for finding in findings):
+        parts.append(Text(count(notes, "note"), STYLES["note"]))
+    return Text(", ").join(parts)

@@ -1,0 +1,1 @@
+"""Steps that carry scenarios to banks' losses and capital."""

@@ -1,0 +1,1 @@
+"""What several bank steps use. `docs/methods/banks.md` describes their data and their tables."""

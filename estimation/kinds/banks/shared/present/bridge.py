@@ -1,0 +1,104 @@
+"""From the system's opening capital ratio to its closing one, as a table and as a waterfall."""
+
+import textwrap
+from collections.abc import Iterator, Mapping
+from functools import partial
+
+from estimation.kinds.banks.shared.present import wording
+from estimation.report import charts, numbers
+from estimation.report.blocks import Axes, Block, Canvas, Cell, Figure, Group, Table
+from estimation.report.view import StepView, Value
+
+_NOTE = (
+    "Ratios are in percent, and their changes in percentage points. Each flow of capital is summed over the "
+    "projection and divided by closing risk-weighted assets (RWA). The change in RWA counts by its effect on "
+    "the ratio of opening capital."
+)
+
+
+def bridge_table(view: StepView, labels: Mapping[str, str] | None = None) -> Iterator[Block]:
+    """`labels` name the step's flows of capital. By default `net_income` is `Net income`."""
+    bridge = view.table("bridge")
+    if not bridge:
+        return
+    scenarios = bridge.distinct("scenario")
+    rows: list[list[Cell]] = [
+        [
+            name,
+            *(
+                numbers.in_percent(bridge.first(scenario=each, item=item).get("value"), view.digits)
+                for each in scenarios
+            ),
+        ]
+        for item, name in _items(view, labels).items()
+    ]
+    yield Table(
+        key="bridge",
+        title="From the opening to the closing capital ratio",
+        columns=["", *map(view.scenario_label, scenarios)],
+        body=[Group(rows[:1]), Group(rows[1:-1]), Group(rows[-1:])],
+        note=_NOTE,
+    )
+
+
+def bridge_figure(view: StepView, labels: Mapping[str, str] | None = None) -> Iterator[Block]:
+    bridge = view.table("bridge")
+    if not bridge:
+        return
+    items, scenarios = _items(view, labels), bridge.distinct("scenario")
+    yield Figure(
+        key="waterfall",
+        title="What moves the system's capital ratio",
+        note=f"Light bars raise the ratio, and dark ones lower it. {_NOTE}",
+        draw=partial(_draw, view, items),
+        height=charts.grid_height(len(scenarios), 3, 0.2 + 0.27 * len(items)),
+    )
+
+
+def _items(view: StepView, labels: Mapping[str, str] | None) -> dict[Value, str]:
+    known = {
+        "opening": f"Capital ratio, {wording.origin(view)}",
+        "rwa": "Change in RWA",
+        "closing": f"Capital ratio, {wording.last_period(view)}",
+        **(labels or {}),
+    }
+    return {
+        item: known.get(str(item), str(item).replace("_", " ").capitalize())
+        for item in view.table("bridge").distinct("item")
+    }
+
+
+def _draw(view: StepView, items: Mapping[Value, str], canvas: Canvas) -> None:
+    bridge = view.table("bridge")
+    scenarios = bridge.distinct("scenario")
+    panels = charts.panels(canvas, len(scenarios), 3)
+    for position, (scenario, axes) in enumerate(zip(scenarios, panels, strict=True)):
+        values = bridge.where(scenario=scenario).percents("value")
+        _draw_waterfall(axes, values, view.digits, view.scenario_colour(scenario))
+        names = [textwrap.fill(name, 30) if position % 3 == 0 else "" for name in items.values()]
+        axes.set_yticks(range(len(items)), names)
+        axes.set_title(view.scenario_label(scenario))
+        axes.set_xlabel("Percent of RWA")
+    left, right = min(axes.dataLim.x0 for axes in panels), max(axes.dataLim.x1 for axes in panels)
+    width = max(right - left, 1.0)
+    for axes in panels:
+        axes.set_xlim(left - 0.1 * width, left + 1.3 * width)  # With room for the numbers.
+
+
+def _draw_waterfall(axes: Axes, values: list[float], digits: int, shade: str) -> None:
+    """The two ratios are points and not bars, so that the axis need not reach zero and dwarf the changes."""
+    level, last = 0.0, len(values) - 1
+    for at, value in enumerate(values):
+        if at in (0, last):
+            start = level = value
+            axes.plot(value, at, "D", color="black", markersize=5, zorder=3)
+        else:
+            start, level = level, level + value
+            axes.barh(at, value, 0.6, left=start, color=shade, alpha=0.35 if value > 0 else 1.0)
+        if at < last:
+            axes.plot([level, level], [at, at + 1], color=charts.GREY, linewidth=0.5)
+        text = str(numbers.in_percent(value / 100, digits))
+        axes.annotate(text, (max(start, level), at), xytext=(5, 0), textcoords="offset points", va="center")
+    axes.set_ylim(last + 0.5, -0.5)
+    axes.grid(visible=False, axis="y")
+    axes.tick_params(axis="y", length=0, labelcolor="black")

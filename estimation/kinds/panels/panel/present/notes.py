@@ -1,0 +1,132 @@
+"""The notes under a panel step's tables."""
+
+from estimation.kinds.panels.shared.present import (
+    GMM,
+    MEAN_GROUPS,
+    Columns,
+    EstimatorColumn,
+    numbered,
+    sentences,
+)
+from estimation.report import numbers
+from estimation.results import Row
+from estimation.words import listing
+
+_EVERY_LAG = 99
+"""How specs, like Stata and plm, ask for all the lags there are."""
+_METHODS = {
+    "pols": "pooled OLS",
+    "fe": "fixed effects",
+    "dgmm": "difference GMM",
+    "sgmm": "system GMM",
+    "mg": "mean group",
+    "amg": "augmented mean group",
+    "amg_i": "augmented mean group with the common process imposed",
+    "ccemg": "common correlated effects mean group",
+}
+
+
+def dependent(columns: Columns) -> str:
+    names = [column.view.label(column.statistics["dependent"]) for column in columns]
+    if len(set(names)) > 1:
+        by_name = {
+            name: [c for c, each in zip(columns, names, strict=True) if each == name] for name in names
+        }
+        return f"Dependent variables: {'; '.join(f'{numbered(by_name[name])} {name}' for name in by_name)}."
+    data = columns[0].view.data
+    definition = data.variables.get(names[0]) if data else None
+    return f"Dependent variable: {names[0]}{f' = {definition}' if definition else ''}."
+
+
+def estimates_note(columns: Columns) -> str:
+    first = min(str(column.statistics["first"]) for column in columns)
+    last = max(str(column.statistics["last"]) for column in columns)
+    parts = [
+        dependent(columns),
+        f"The observations run from {first} to {last}. Standard errors are in parentheses.",
+        *sentences(columns, _method),
+        *sentences(columns, _gmm_instruments),
+        *sentences(columns, _standard_instruments),
+        *sentences(columns, _mean_group_errors),
+        *_tests(columns),
+        numbers.STARS_NOTE,
+    ]
+    return " ".join(parts)
+
+
+def _method(column: EstimatorColumn) -> str:
+    features = [_METHODS[column.method]]
+    if column.option("time_effects"):
+        features.append("time effects")
+    if column.statistics["covariance"] == "clustered":
+        features.append("errors clustered by unit")
+    if column.statistics["covariance"] == "driscoll_kraay":
+        features.append(f"Driscoll-Kraay errors with bandwidth {column.statistics['bandwidth']}")
+    if column.method in GMM:
+        one_step = column.option("steps") == 1
+        features.append(
+            "one step with robust errors" if one_step else "two steps with Windmeijer's correction"
+        )
+    if column.option("first_stage") == "levels":
+        features.append("first stage in levels")
+    if lags := column.option("average_lags"):
+        features.append(f"period means to lag {lags}")
+    if column.option("jackknife"):
+        features.append("half-panel jackknife")
+    return ", ".join(features)
+
+
+def _gmm_instruments(column: EstimatorColumn) -> str:
+    by_lags: dict[str, list[str]] = {}
+    for row in column.table("instruments").where(style="gmm"):
+        by_lags.setdefault(_lags(row), []).append(column.label(row["term"]))
+    terms = listing(f"{lags} of {listing(names)}" for lags, names in by_lags.items())
+    style = "collapsed GMM-style" if column.option("collapse") else "GMM-style"
+    return terms and f"the {style} instruments are {terms}"
+
+
+def _lags(instrument: Row) -> str:
+    first, last = instrument["first_lag"], instrument["last_lag"]
+    if float(last or 0) >= _EVERY_LAG:
+        return f"lags {first} and beyond"
+    return f"lag {first}" if first == last else f"lags {first} to {last}"
+
+
+def _standard_instruments(column: EstimatorColumn) -> str:
+    terms = column.table("instruments").where(style="iv").texts("term")
+    others = {
+        row["term"]
+        for row in column.table("coefficients")
+        if row["variable"] not in (None, column.statistics["dependent"])
+    }
+    if terms and set(terms) == others:
+        return "every regressor but the dependent variable's lags is its own instrument"
+    return f"the standard instruments are {listing(map(column.view.label, terms))}" if terms else ""
+
+
+def _mean_group_errors(column: EstimatorColumn) -> str:
+    if column.method not in MEAN_GROUPS:
+        return ""
+    shared = any(row["std_error_shared"] is not None for row in column.table("coefficients"))
+    return "standard errors come from the spread of the units' coefficients" + shared * (
+        " and, for regressors common to all units, also from the variance across periods"
+    )
+
+
+def _tests(columns: Columns) -> list[str]:
+    parts = []
+    if any(column.method in GMM for column in columns):
+        parts.append(
+            "The null of the AR tests is no autocorrelation of that order in the differenced residuals, and "
+            "that of Hansen's test is valid instruments."
+        )
+    if any(column.statistics["credible_lower"] is not None for column in columns):
+        parts.append("The credible range for the sum of own lags lies between fixed effects and pooled OLS.")
+    weighted = [column for column in columns if column.statistics["dependence_test"] == "cd_weighted"]
+    if len(weighted) == len(columns):
+        return [
+            *parts,
+            "The null of Juodis and Reese's weighted CD test is residuals independent across units.",
+        ]
+    which = f"; in {numbered(weighted)} it is Juodis and Reese's weighted CD" if weighted else ""
+    return [*parts, f"The null of Pesaran's CD test is residuals independent across units{which}."]

@@ -1,0 +1,1 @@
+"""Tests, models and forecasts of time series."""

@@ -1,0 +1,137 @@
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import ndtri
+
+from estimation import limits
+from estimation.data.calendar import span
+from estimation.data.future import SCENARIO_OVERLAPS_SAMPLE, Future
+from estimation.data.scenario import Scenario
+from estimation.errors import ModelError
+from estimation.kinds.timeseries.shared import fans
+from estimation.kinds.timeseries.shared.findings import RAGGED_END
+from estimation.kinds.timeseries.shared.systems import Forecaster, ForecasterName
+from estimation.maths.numerics.arrays import Floats
+from estimation.results import Finding
+from estimation.spec.expressions import Expression
+from estimation.spec.options import Horizon, Many, PathDraws, Probability
+from estimation.spec.references import ScenarioName
+from estimation.spec.scenarios import ForecastName
+from estimation.steps.base import Context, Output, Step, Table, rows_of
+from estimation.steps.findings import SCENARIO_WITHOUT_EFFECT
+from estimation.steps.outlook import Outlook, Outlooks
+from estimation.words import listing
+
+_SHOCK_DIGITS = 9
+"""So that a shock which plays no part is zero, and not rounding error."""
+
+
+class ForecastStep(Step):
+    """Forecasts of a VAR, a VECM, a search's winner or a DSGE model, with intervals, under each scenario.
+
+    A scenario gives the exogenous paths. Where it also fixes an endogenous series, the others are forecast
+    conditional on that.
+    """
+
+    default_section = "main"
+    answers_to = ForecastName
+    shared_findings = (SCENARIO_OVERLAPS_SAMPLE,)
+
+    model: ForecasterName
+    """The step whose model is forecast."""
+    horizon: Horizon = 8
+    """The number of periods ahead."""
+    scenarios: Many[ScenarioName] = []
+    """The scenarios. Without any there is one path, called `baseline`."""
+    show: Many[Expression] = []
+    """What the report shows, such as levels or growth rates of the model's series. By default, the series."""
+    coverage: Probability | None = None
+    """The probability within the intervals. By default, 1 − `significance`."""
+    draws: PathDraws = 4000
+    """Simulated paths behind the intervals of `show`."""
+
+    def run(self, context: Context) -> Output:
+        model = context.model(self.model, Forecaster)  # type: ignore[type-abstract]
+        coverage = self.coverage or 1 - context.significance
+        outlooks = {
+            name: project(model, self.horizon, scenario, coverage)
+            for name, scenario in context.scenarios_named(self.scenarios).items()
+        }
+        shown = self.show or list(model.sample.series)
+        tables: dict[str, Table] = {
+            "forecasts": [row for name, outlook in outlooks.items() for row in _forecasts(name, outlook)],
+            "shown": [row for each in outlooks.items() for row in self._shown(*each, shown, context)],
+            "history": fans.history(model.sample.dataset, model.sample.periods, shown, self.horizon),
+            "statistics": [fans.statistics(model.sample.periods[-1], coverage)],
+        }
+        if model.shocks:
+            tables["shocks"] = [row for name, each in outlooks.items() for row in _shocks(name, model, each)]
+        findings = [finding for outlook in outlooks.values() for finding in _findings(model, outlook)]
+        return Output(tables, findings, Outlooks(outlooks))
+
+    def _shown(self, scenario: str, outlook: Outlook, shown: list[Expression], context: Context) -> Table:
+        """The central path is that of the series' means. Bands are exact for the series, else simulated."""
+        levels = fans.levels(outlook.coverage)
+        central, simulated = outlook.along(outlook.mean), None
+        for series in shown:
+            path = central.require(series)[0]
+            if series in outlook.series:
+                bands = path + np.outer(ndtri(levels), outlook.std_error[:, outlook.series.index(series)])
+            else:
+                simulated = simulated or outlook.along(self._draw(outlook, context))
+                bands = np.quantile(simulated.values(series), levels, axis=0)
+            yield from fans.shown(scenario, series, central.periods, path, bands)
+
+    def _draw(self, outlook: Outlook, context: Context) -> Floats:
+        dataset = outlook.future.dataset
+        values_a_draw = (len(dataset.calendar) + self.horizon) * (
+            len(dataset.names_in_use()) + len(outlook.series)
+        )
+        if self.draws * values_a_draw > limits.SIMULATED_VALUES:
+            raise ModelError(
+                f"There is room for {limits.SIMULATED_VALUES // values_a_draw:,} draws. Lower 'draws'."
+            )
+        return outlook.forecast.draw(self.draws, context.random())  # The same draws under every scenario.
+
+
+def project(model: Forecaster, horizon: int, scenario: Scenario | None, coverage: float) -> Outlook:
+    """Exogenous terms follow the scenario. If it fixes an endogenous series, the rest is conditional."""
+    sample = model.sample
+    future = Future(sample.dataset, sample.periods[-1], horizon, scenario)
+    exog = np.array([future.require(term)[0] for term in sample.exog]).reshape(-1, horizon).T
+    fixed = np.column_stack([future.values(series)[0] for series in sample.series])
+    return Outlook(sample.series, future, model.forecast(exog, fixed), coverage)
+
+
+def _forecasts(scenario: str, outlook: Outlook) -> Table:
+    for at, series in enumerate(outlook.series):
+        mean, std_error = outlook.mean[:, at], outlook.std_error[:, at]
+        bounds = {"lower": mean - outlook.quantile * std_error, "upper": mean + outlook.quantile * std_error}
+        keys, is_fixed = fans.keys(scenario, series, outlook.future.periods), outlook.forecast.is_fixed[:, at]
+        yield from rows_of(**keys, mean=mean, std_error=std_error, **bounds, fixed=is_fixed)
+
+
+def _shocks(scenario: str, model: Forecaster, outlook: Outlook) -> Table:
+    """The structural shocks behind the mean path, in standard deviations."""
+    names, periods = model.shocks, outlook.future.periods
+    sizes = outlook.forecast.innovations[: len(periods) * len(names)].reshape(len(periods), -1)
+    for (shock, at), size in np.ndenumerate(sizes.T.round(_SHOCK_DIGITS)):
+        yield {"scenario": scenario, "shock": names[shock], "period": periods[at], "size": size}
+
+
+def _findings(model: Forecaster, outlook: Outlook) -> Iterator[Finding]:
+    future, is_fixed = outlook.future, outlook.forecast.is_fixed
+    yield from future.findings
+    observed = future.periods[(future.periods <= future.last_observed) & is_fixed.any(axis=1)]
+    if len(observed):
+        names = listing(series for series, fixed in zip(outlook.series, is_fixed[0], strict=True) if fixed)
+        yield RAGGED_END.note(
+            f"The model's sample ends in {future.periods[0] - 1}, but the data go on to {span(observed)} for "
+            f"{names}. The forecast is conditional on those values; end the sample sooner to leave them out."
+        )
+    if future.scenario and not model.sample.exog and not is_fixed.any():
+        yield SCENARIO_WITHOUT_EFFECT.warning(
+            f"The scenario '{future.scenario.name}' changes nothing: the model has no exogenous terms, and "
+            f"the scenario fixes none of {listing(outlook.series)} in {span(future.periods)}. Check its "
+            "names and periods."
+        )

@@ -1,0 +1,20 @@
+from estimation.kinds.timeseries.shared.findings import LONGEST_LAG_SELECTED, SAMPLE_TRIMMED
+from estimation.kinds.timeseries.shared.lag_orders import VarOptions, selection_output
+from estimation.kinds.timeseries.shared.samples import short_system_findings
+from estimation.steps.base import Context, Output
+from estimation.steps.findings import SHORT_SAMPLE
+
+
+class LagSelectionStep(VarOptions):
+    """Compare VARs with 0 to `max_lags` lags on one sample, by a likelihood-ratio test and four criteria."""
+
+    shared_findings = (LONGEST_LAG_SELECTED, SAMPLE_TRIMMED, SHORT_SAMPLE)
+
+    def run(self, context: Context) -> Output:
+        sample = self.sample(context)
+        selection = self.selection(sample.data, self.deterministic, context.significance)
+        short = short_system_findings(
+            len(sample.periods) - selection.start, selection.orders[-1].n_regressors
+        )
+        chosen = selection_output(selection, sample, list(selection.selected))
+        return Output({}, [*sample.findings, *short]).plus(chosen)

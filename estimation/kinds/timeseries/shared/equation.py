@@ -1,0 +1,99 @@
+"""From a formula to a fitted time-series equation, which later steps can refit and predict from."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from estimation.data.calendar import first_season, span
+from estimation.data.dataset import Dataset
+from estimation.errors import ModelError
+from estimation.kinds.timeseries.shared.samples import contiguous_sample, seasons_of
+from estimation.maths.panel.effects import Effect, LagStructure, effects
+from estimation.maths.panel.model import PanelFit
+from estimation.maths.timeseries.regression import RegressionFit, RegressionSettings, fit_regression
+from estimation.maths.timeseries.system import SystemData
+from estimation.results import Finding
+from estimation.spec.expressions import Expression, Formula
+from estimation.spec.references import RefittableName
+from estimation.steps.lag_structure import lag_structure
+
+
+class EquationName(RefittableName):
+    """A step whose model is a `FittedEquation`."""
+
+
+@dataclass(frozen=True)
+class FittedEquation:
+    dataset: Dataset
+    formula: Formula
+    structure: LagStructure
+    periods: pd.PeriodIndex
+    """The estimation sample: the periods of the rows of `fit.data` and of the residuals."""
+    fit: RegressionFit
+    findings: tuple[Finding, ...]
+    """About the sample."""
+
+    def up_to(self, period: pd.Period) -> Self:
+        """Refitted on the periods up to and including this one."""
+        if period not in self.periods:
+            raise ModelError(f"{period} is outside the equation's sample, {span(self.periods)}.")
+        rows = period.ordinal - self.periods[0].ordinal + 1
+        return replace(self, periods=self.periods[:rows], fit=self.fit.refit(self.fit.data.head(rows)))
+
+    @property
+    def has_own_lags(self) -> bool:
+        return any(term in self.fit.terms for term in self.structure.own_lags)
+
+    @property
+    def persistence(self) -> float:
+        return float(self.structure.persistence(self.fit.terms, self.fit.coefficients))
+
+    @property
+    def largest_root(self) -> float:
+        return float(self.structure.largest_root(self.fit.terms, self.fit.coefficients))
+
+    @property
+    def other_feedback(self) -> list[Expression]:
+        """The terms, other than its plain lags, that move when the dependent variable does."""
+        own = set(self.formula.dependent.names)
+        return [
+            term
+            for term in self.formula.terms
+            if term in self.fit.terms and term not in self.structure.own_lags and own & set(term.names)
+        ]
+
+    def effects(self) -> list[Effect]:
+        """Short- and long-run effects, as those of a panel with one unit."""
+        residuals = self.fit.residuals[np.newaxis]
+        as_panel = PanelFit(
+            terms=self.fit.terms,
+            estimates=self.fit.coefficients,
+            covariance=self.fit.covariance,
+            df=self.fit.df,
+            sample=np.isfinite(residuals),
+            residuals=residuals,
+        )
+        found = effects(as_panel, self.structure)
+        return [replace(effect, long_run=None) for effect in found] if self.other_feedback else found
+
+
+def fit_equation(
+    dataset: Dataset, formula: Formula, settings: RegressionSettings, *, seasonal: bool
+) -> FittedEquation:
+    seasons = seasons_of(dataset, seasonal=seasonal)
+    for name in (f"season_{season}" for season in range(1, seasons)):
+        if name in formula.terms:
+            raise ModelError(f"'{name}' is the name of a seasonal dummy. Give the variable another.")
+    used = contiguous_sample(dataset, [formula.dependent, *formula.terms])
+    data = SystemData(
+        series=(str(formula.dependent),),
+        values=used.values[:, :1],
+        exog_terms=tuple(map(str, formula.terms)),
+        exog=used.values[:, 1:],
+        seasons=seasons,
+        first_season=first_season(used.periods) if seasonal else 0,
+    )
+    fit = fit_regression(data, settings)
+    return FittedEquation(dataset, formula, lag_structure(dataset, formula), used.periods, fit, used.findings)

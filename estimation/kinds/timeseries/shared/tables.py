@@ -1,0 +1,175 @@
+"""The tables that several kinds of this family give."""
+
+from estimation.tables import (
+    COEFFICIENT,
+    PERIOD,
+    SAMPLE,
+    SCENARIO,
+    SERIES,
+    TableType,
+    choice,
+    count,
+    estimate,
+    flag,
+    fraction,
+    key,
+    number,
+    p_value,
+    period,
+    text,
+    verdict,
+)
+
+TEST_NAMES = {
+    "lm": "LM",
+    "breusch_godfrey": "Breusch-Godfrey",
+    "edgerton_shukur": "Edgerton-Shukur",
+    "portmanteau": "portmanteau",
+    "portmanteau_adjusted": "adjusted portmanteau",
+    "arch": "ARCH",
+    "jarque_bera": "Jarque-Bera",
+    "skewness": "skewness",
+    "kurtosis": "kurtosis",
+    "doornik_hansen": "Doornik-Hansen",
+}
+TEST = {"test": key("Test")}
+TEST_RESULT = {
+    "statistic": number("Statistic"),
+    "df": count("Degrees of freedom"),
+    "p_value": p_value("P-value"),
+    "reason": text("Why the test does not apply"),
+}
+F_TEST_RESULT = TEST_RESULT | {"df_denominator": number("Degrees of freedom of an F test's denominator")}
+CRITICAL_VALUES = {f"cv_{level}": number(f"{level}% critical value") for level in (1, 5, 10)}
+INFORMATION_CRITERIA = {
+    "aic": number("Akaike criterion, per observation"),
+    "bic": number("Schwarz criterion, per observation"),
+    "hq": number("Hannan-Quinn criterion, per observation"),
+}
+BOUNDS = {"lower": number("Lower bound"), "upper": number("Upper bound")}
+COVERAGE = {"coverage": fraction("Probability between the lower and upper bounds")}
+IMPULSE = {
+    "impulse": key("Impulse"),
+    "response": key("Responding series"),
+    "horizon": key("Horizon", "count"),
+}
+RESPONSE = {**IMPULSE, "estimate": estimate("Response"), **BOUNDS}
+
+MODEL_STATISTICS = TableType(
+    "statistics",
+    "The model and its sample, in one row.",
+    {"model": choice("`var` or `vecm`"), "lags": choice("Lags of the model in levels")},
+    SAMPLE,
+    n_regressors=count("Regressors in each equation"),
+    n_exog=count("Exogenous terms"),
+)
+SYSTEM_TABLES = (
+    TableType("coefficients", "Each equation's coefficients.", {"equation": key("Equation")}, COEFFICIENT),
+    TableType(
+        "roots",
+        "The eigenvalues of the companion matrix, largest first.",
+        position=key("Root", "count"),
+        real=number("Real part"),
+        imag=number("Imaginary part"),
+        modulus=number("Modulus"),
+        imposed=flag("A unit root that the rank imposes"),
+    ),
+    TableType(
+        "equations",
+        "Each equation's fit.",
+        equation=key("Equation"),
+        r_squared=number("R²"),
+        sigma=number("Residual standard deviation"),
+    ),
+    MODEL_STATISTICS.plus(
+        {"n_parameters": count("Free coefficients"), "log_likelihood": number("Log-likelihood")},
+        INFORMATION_CRITERIA,
+    ),
+    TableType(
+        "autocorrelation",
+        "The Edgerton-Shukur test of the residuals, in one row.",
+        {**TEST, "lag": choice("Longest lag tested")},
+        F_TEST_RESULT,
+    ),
+)
+
+LAG_CRITERIA = TableType(
+    "criteria",
+    "VARs in levels of each order, fitted on one sample.",
+    {
+        "lag": key("Lags in levels", "count"),
+        "log_likelihood": number("Log-likelihood"),
+        "lr": number("Likelihood-ratio statistic against one lag fewer"),
+        "lr_p": p_value("Its p-value"),
+        "fpe": number("Final prediction error"),
+    },
+    INFORMATION_CRITERIA,
+    SAMPLE,
+)
+SELECTED_LAGS = TableType(
+    "selected",
+    "The order that each criterion selects.",
+    criterion=key("Criterion"),
+    lag=choice("Lags in levels"),
+)
+
+CHOSEN_LAGS = LAG_CRITERIA, SELECTED_LAGS.named("selected_lags")
+"""Of a step whose `diff_lags` is a criterion."""
+RANK_TESTS = TableType(
+    "rank_tests",
+    "Johansen's tests of the null hypothesis of at most `rank` cointegrating relations.",
+    {"rank": key("Rank", "count"), "eigenvalue": number("Eigenvalue")},
+    *(
+        {
+            test: number(f"{name} statistic"),
+            f"{test}_p": p_value("Its p-value"),
+            **{f"{test}_cv_{level}": number(f"Its {level}% critical value") for level in (10, 5, 1)},
+        }
+        for test, name in (("trace", "Trace"), ("max_eigen", "Maximum-eigenvalue"))
+    ),
+)
+SELECTED_RANKS = TableType("selected_ranks", "The rank that each test selects.", TEST, rank=choice("Rank"))
+VECM_TABLES = (
+    *SYSTEM_TABLES,
+    TableType("beta", "The cointegrating relations.", {"relation": key("Relation", "count")}, COEFFICIENT),
+    TableType(
+        "weak_exogeneity",
+        "Likelihood-ratio tests that a series adjusts to no relation.",
+        {**SERIES, "test": text("Test")},
+        F_TEST_RESULT,
+    ),
+    RANK_TESTS,
+    SELECTED_RANKS,
+)
+
+FORECAST_PERIOD = {**SCENARIO, **SERIES, **PERIOD, "horizon": count("Periods ahead")}
+FIXED = {"fixed": verdict("The scenario or the data give the value")}
+SHOWN = TableType(
+    "shown",
+    "The paths that the report shows, with the bands of their fan charts.",
+    FORECAST_PERIOD,
+    {"central": number("Central path")},
+    BOUNDS,
+    inner_lower=number("Lower bound of the inner band"),
+    inner_upper=number("Upper bound of the inner band"),
+)
+HISTORY = TableType(
+    "history", "The last observed values of those series.", SERIES, PERIOD, value=number("Value")
+)
+FAN_STATISTICS = TableType(
+    "statistics",
+    "The forecasts' origin and bands, in one row.",
+    {"origin": period("Last period before the forecasts")},
+    COVERAGE,
+    inner_coverage=fraction("Probability within the inner band"),
+)
+
+EFFECT = {
+    "variable": key("Variable"),
+    "short_run": estimate("Short-run effect: the sum of its coefficients"),
+    "short_run_std_error": number("Its standard error"),
+    "short_run_p_value": p_value("Its p-value"),
+    "long_run": estimate("Long-run effect: short-run effect / (1 − persistence)"),
+    "long_run_std_error": number("Its standard error"),
+    "long_run_p_value": p_value("Its p-value"),
+}

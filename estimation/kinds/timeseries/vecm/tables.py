@@ -1,0 +1,3 @@
+from estimation.kinds.timeseries.shared.tables import CHOSEN_LAGS, VECM_TABLES
+
+TABLES = (*VECM_TABLES, *CHOSEN_LAGS)

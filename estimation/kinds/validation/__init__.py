@@ -1,0 +1,1 @@
+"""Steps that refit a model to test it."""

@@ -1,0 +1,143 @@
+"""An equation's regressors after an origin, with its own forecasts in place of the outcomes.
+
+Plain lags of the dependent variable are the usual case. In `diff(log(y)) ~ lag(log(y) - x, 1)` the forecasts
+are first turned back into y, the dependent variable's core, and the term is computed from that.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import islice
+
+import numpy as np
+
+from estimation import limits
+from estimation.data.dataset import Dataset, Variable
+from estimation.data.evaluation import Grid
+from estimation.data.inversion import solve_for
+from estimation.errors import ModelError
+from estimation.maths.numerics.arrays import Floats
+from estimation.maths.numerics.forward import Regressors
+from estimation.spec.expressions import Expression, Formula
+from estimation.spec.functions import seasonal_filter
+from estimation.spec.syntax import Apply, Constant, Name, Node, names, walk
+
+_CORE = "core"
+_INVERTIBLE = {
+    *("+", "-", "*", "/", "negate", "sqrt", "log", "exp", "logit", "logistic"),
+    *("diff", "growth", "moving_mean", "moving_sum"),
+}
+
+
+def columns_of(dataset: Dataset, expression: Expression) -> set[Variable]:
+    return {column for name in expression.names for column in dataset.variable(name).columns()}
+
+
+class RealisedTerms:
+    def __init__(self, dataset: Dataset, formula: Formula, own_lags: Mapping[str, int]) -> None:
+        self._dataset = dataset
+        self._own_lags = own_lags
+        self._observed = {str(term): dataset.evaluate(term) for term in formula.terms}
+        self._own_columns = columns_of(dataset, formula.dependent)
+        self._trees: dict[Variable, Node] = {}
+        self._leaves: dict[str, Floats] = {}
+        self._computed: dict[str, Node] = {}
+        """The terms, other than plain lags, that follow from the core."""
+        related = [
+            term
+            for term in formula.terms
+            if term not in own_lags and columns_of(dataset, term) & self._own_columns
+        ]
+        if related:
+            dependent = self._written_out(formula.dependent)
+            core = _core_of(dependent)
+            self._history = self._grid(self._leaves).evaluate(core).values
+            self._dependent = self._around(core, dependent)
+            trees = {str(term): self._around(core, self._written_out(term)) for term in related}
+            self._computed = {term: tree for term, tree in trees.items() if _CORE in names(tree)}
+        self.is_dynamic = bool(own_lags or self._computed)
+        self.realised = tuple(term for term in formula.terms if term not in {*own_lags, *self._computed})
+
+    @property
+    def simultaneous(self) -> list[str]:
+        """The terms that need the very value that is to be forecast."""
+        return [term for term, tree in self._computed.items() if _reads_present(tree)]
+
+    def regressors(self, origin: int, terms: Sequence[str]) -> Regressors:
+        given = np.empty((*self._dataset.present.shape, len(terms)))
+        for column, term in enumerate(terms):
+            given[..., column] = self._observed[term]
+        return Regressors(terms, given[:, origin + 1 :], self._own_lags, partial(self._recomputed, origin))
+
+    def _recomputed(self, origin: int, forecasts: Floats) -> dict[str, Floats]:
+        if not self._computed:
+            return {}
+        paths, units, done = forecasts.shape
+        calendar = self._dataset.calendar
+        first = self._dataset.periods[0].ordinal - calendar[0].ordinal + origin + 1
+        is_past = np.arange(len(calendar)) < first
+        leaves = {
+            name: np.tile(values, (paths, 1)) if len(values) > 1 else values
+            for name, values in (self._leaves | {_CORE: np.where(is_past, self._history, np.nan)}).items()
+        }
+        target = np.full((paths * units, len(calendar)), np.nan)
+        target[:, first : first + done] = forecasts.reshape(paths * units, done)
+        grid = self._grid(leaves)
+        solved = solve_for(_CORE, self._dependent, target, grid)
+        leaves[_CORE] = np.where(is_past, leaves[_CORE], np.nan if solved is None else solved)
+        return {
+            term: grid.evaluate(tree).values[:, first + done].reshape(paths, units)
+            for term, tree in self._computed.items()
+        }
+
+    def _grid(self, leaves: Mapping[str, Floats]) -> Grid:
+        return Grid(self._dataset.calendar, leaves.__getitem__, self._dataset.periods[0])
+
+    def _leaf(self, values: Floats) -> Name:
+        name = str(len(self._leaves))
+        self._leaves[name] = values
+        return Name(name)
+
+    def _written_out(self, expression: Expression) -> Node:
+        """With the definitions filled in, so that one series has one tree under whatever name."""
+        tree = self._expanded(expression.tree, self._dataset.variable)
+        if any(islice(walk(tree), limits.EXPRESSION_CHARACTERS, None)):
+            raise ModelError(f"The definitions behind {expression} are too long to follow. Simplify them.")
+        return tree
+
+    def _expanded(self, node: Node, resolve: Callable[[str], Variable]) -> Node:
+        if isinstance(node, Constant):
+            return node
+        if isinstance(node, Apply):
+            return replace(node, operands=tuple(self._expanded(each, resolve) for each in node.operands))
+        variable = resolve(node.name)
+        if variable not in self._trees:
+            if variable.definition and self._own_columns.intersection(variable.columns()):
+                self._trees[variable] = self._expanded(variable.definition.tree, variable.inputs.__getitem__)
+            else:
+                self._trees[variable] = self._leaf(variable.on(self._dataset.calendar, self._dataset.units))
+        return self._trees[variable]
+
+    def _around(self, core: Node, node: Node) -> Node:
+        """The tree as a function of the core, with all its other parts worked out."""
+        if node == core:
+            return Name(_CORE)
+        if isinstance(node, Apply) and not seasonal_filter(node.operation) and core in walk(node):
+            return replace(node, operands=tuple(self._around(core, each) for each in node.operands))
+        return self._leaf(self._grid(self._leaves).evaluate(node).values)
+
+
+def _core_of(node: Node) -> Node:
+    """The innermost series that a path of this one fixes: `npl / loans` in `diff(logit(npl / loans))`."""
+    while isinstance(node, Apply) and node.operation in _INVERTIBLE:
+        inner, *others = (operand for operand in node.operands if names(operand))
+        if others:
+            break
+        node = inner
+    return node
+
+
+def _reads_present(node: Node) -> bool:
+    if isinstance(node, Apply):
+        return not (node.operation == "lag" and node.k) and any(map(_reads_present, node.operands))
+    return node == Name(_CORE)

@@ -1,0 +1,63 @@
+from estimation.tables import (
+    ESTIMATOR,
+    PERIOD,
+    TableType,
+    bank,
+    choice,
+    count,
+    estimate,
+    key,
+    number,
+    p_value,
+    period,
+    text,
+    verdict,
+)
+
+_EQUATION = ESTIMATOR | {"equation": key("Equation")}
+
+TABLES = (
+    TableType(
+        "tests",
+        "Each equation's test for a break at an unknown date. Only a panel has `estimator`.",
+        _EQUATION,
+        test=key("Test"),
+        statistic=number("Andrews's sup-F"),
+        df=count("Coefficients that may break"),
+        p_value=p_value("Bootstrap p-value"),
+        critical_value=number("Bootstrap critical value"),
+        break_period=period("Likeliest first period of the new regime"),
+        first=period("First period"),
+        last=period("Last period"),
+        held_terms=choice("Terms that are held constant"),
+        autocorrelated=verdict("The bootstrap's errors follow an AR(1)"),
+        reason=text("Why there is no test"),
+    ),
+    TableType(
+        "break_dates",
+        "The evidence for a new regime that starts in each period.",
+        _EQUATION,
+        PERIOD,
+        statistic=number("Chow's F"),
+    ),
+    TableType(
+        "recursive",
+        "The coefficients on the data up to each period.",
+        _EQUATION,
+        term=key("Term"),
+        period=key("Last period of the sample", "period"),
+        estimate=estimate("Estimate"),
+        lower=number("Lower bound"),
+        upper=number("Upper bound"),
+    ),
+    TableType(
+        "influence",
+        "A panel's slopes without each unit in turn.",
+        ESTIMATOR,
+        entity=bank("The unit that is left out"),
+        term=key("Term"),
+        estimate=estimate("Estimate without the unit"),
+        change=number("That estimate − the estimate with all units"),
+        change_in_std_errors=number("The change / the standard error without the unit"),
+    ),
+)

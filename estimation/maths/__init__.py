@@ -1,0 +1,1 @@
+"""Arrays in, frozen results out. Nothing here knows a spec, a file, a finding or a report."""

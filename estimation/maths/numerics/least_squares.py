@@ -1,0 +1,75 @@
+"""Least squares whose answers, and whose verdicts on collinearity, do not depend on units of measure."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from estimation.errors import ModelError
+from estimation.maths.numerics.arrays import Flags, Floats
+from estimation.words import listing
+
+COLLINEAR = 1e-9
+"""A column is redundant when the columns before it explain all but this fraction of its length."""
+
+
+@dataclass(frozen=True)
+class LeastSquares:
+    coefficients: Floats
+    """One row a regressor; one column an equation if there are several."""
+    residuals: Floats
+    inverse_moments: Floats
+    """(X'X)⁻¹."""
+
+
+def column_lengths(columns: Floats) -> Floats:
+    """For a few long columns, several times as fast as `np.linalg.norm`."""
+    return np.asarray(np.sqrt(np.vecdot(columns.T, columns.T)))
+
+
+def independent_columns(regressors: Floats) -> Flags:
+    """Which columns to keep: from left to right, each one that the kept ones do not span."""
+    lengths = column_lengths(regressors)
+    triangle = np.asarray(np.linalg.qr(regressors / np.where(lengths > 0, lengths, 1.0), mode="r"))
+    keep = np.zeros(regressors.shape[1], dtype=bool)
+    basis = np.empty((len(triangle), 0))
+    for position, column in enumerate(triangle.T):
+        remainder = column - basis @ (basis.T @ column)
+        remainder -= basis @ (basis.T @ remainder)  # A second pass removes the first one's rounding.
+        length = np.linalg.norm(remainder)
+        if length > COLLINEAR:
+            keep[position] = True
+            basis = np.column_stack([basis, remainder / length])
+    return keep
+
+
+def require_independent(regressors: Floats, terms: Sequence[str]) -> None:
+    """Refuse collinear regressors, by name."""
+    redundant = [term for term, kept in zip(terms, independent_columns(regressors), strict=True) if not kept]
+    if redundant:
+        raise ModelError(
+            f"The terms are collinear in this sample: the others already account for "
+            f"{listing(redundant, most=6)}. Remove a series or term that is constant or repeats the others."
+        )
+
+
+def least_squares(regressors: Floats, outcomes: Floats) -> LeastSquares:
+    """Regress one outcome, or a column each of several, on regressors of full column rank, by QR."""
+    orthogonal, triangle = np.linalg.qr(regressors)
+    inverse = np.asarray(np.linalg.inv(triangle), dtype=float)
+    projected = orthogonal.T @ outcomes
+    return LeastSquares(inverse @ projected, outcomes - orthogonal @ projected, inverse @ inverse.T)
+
+
+def bartlett_covariance(scores: Floats, bandwidth: int) -> Floats:
+    """The long-run sum of squares of `scores`, one row a period, with Newey and West's (1987) weights."""
+    total = scores.T @ scores
+    for lag in range(1, min(bandwidth, len(scores) - 1) + 1):
+        cross = scores[lag:].T @ scores[:-lag]
+        total += (1 - lag / (bandwidth + 1)) * (cross + cross.T)
+    return total
+
+
+def default_bandwidth(periods: int) -> int:
+    """Newey and West's (1994) rule, ⌊4 (T/100)^(2/9)⌋."""
+    return int(4 * (periods / 100) ** (2 / 9))

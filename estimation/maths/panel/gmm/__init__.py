@@ -1,0 +1,6 @@
+"""Difference and system GMM, with the conventions of Stata's xtabond2. See docs/methods/gmm.md."""
+
+from estimation.maths.panel.gmm.fitting import fit
+from estimation.maths.panel.gmm.model import GmmFit, InstrumentGroup, Settings
+
+__all__ = ["GmmFit", "InstrumentGroup", "Settings", "fit"]

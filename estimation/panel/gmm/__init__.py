@@ -1,6 +1,0 @@
-"""Difference and system GMM, with the conventions of Stata's xtabond2. See docs/methods/gmm.md."""
-
-from estimation.panel.gmm.fitting import fit
-from estimation.panel.gmm.model import GmmFit, InstrumentGroup, Settings
-
-__all__ = ["GmmFit", "InstrumentGroup", "Settings", "fit"]

@@ -1,1 +1,0 @@
-"""What the presentations of `forecast` and `equation_system` share."""

@@ -1,1 +1,0 @@
-"""The presentation of each kind of step, in a module of the kind's name."""

@@ -1,7 +1,0 @@
-from estimation.report.blocks import Block
-from estimation.report.timeseries.lag_orders import criteria_table
-from estimation.report.view import StepView
-
-
-def present(view: StepView) -> list[Block]:
-    return [criteria_table(view)]

@@ -1,1 +1,0 @@
-"""What the presentations of yield curves, market risk and losses share."""

@@ -1,1 +1,0 @@
-"""The layouts and figures of `bank_simulation`. Only `contagion.rounds_table` shows single banks."""

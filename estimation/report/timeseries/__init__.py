@@ -1,1 +1,0 @@
-"""The layouts that VARs, VECMs and their tests share."""

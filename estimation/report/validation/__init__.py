@@ -1,1 +1,0 @@
-"""What the presentations of `backtest` and `stability` share."""

@@ -1,1 +1,0 @@
-"""The parts of the `capital_stress` step."""

@@ -1,1 +1,0 @@
-"""What the `dsge` step is made of: its options, data, stored estimates, tables and findings."""

@@ -1,1 +1,0 @@
-"""What `forecast` and `equation_system` share, and hand to later steps."""

@@ -1,1 +1,0 @@
-"""One module for each kind of step, named as the spec names it."""

@@ -1,1 +1,0 @@
-"""What steps of market risk share: the curve, cash flows by maturity band, and the shocks."""

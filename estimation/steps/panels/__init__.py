@@ -1,1 +1,0 @@
-"""The parts of the `panel` step: its options, its fitted model, its tables and its findings."""

@@ -1,1 +1,0 @@
-"""The parts of the `regression` step, and what `panel` shares with it."""

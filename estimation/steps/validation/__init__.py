@@ -1,1 +1,0 @@
-"""What `backtest` and `stability` share: every model behind one interface, and its refits."""

@@ -1,0 +1,103 @@
+import math
+
+import numpy as np
+import pytest
+from scipy import integrate, signal, stats
+
+from estimation.maths.dsge.estimation import Effort, estimate
+from estimation.maths.dsge.metropolis import effective_sample_size, sample, split_r_hat
+from estimation.maths.dsge.posterior import Posterior
+from estimation.maths.dsge.priors import Prior
+from estimation.maths.dsge.solution import NoSolutionError
+
+
+def estimated(log_likelihood, priors, given=None, starts=1, draws=0):
+    posterior = Posterior(log_likelihood, priors, {})
+    effort = Effort(starts, 4, draws)
+    return estimate(posterior, given or {}, effort, np.random.default_rng(0), lambda *_: None)
+
+
+@pytest.mark.parametrize(
+    ("family", "least", "most"),
+    [("normal", -5, 5), ("beta", 0, 1), ("gamma", 0, 9), ("inverse_gamma", 0, 90)],
+)
+def test_a_prior_has_the_mean_and_standard_deviation_asked_for(family, least, most):
+    prior = Prior(family, 0.6, 0.15, least, most)
+    moments = [
+        integrate.quad(lambda x, k=k: x**k * math.exp(prior.log_density(x)), least, most, points=[0.6, 2])[0]
+        for k in range(3)
+    ]
+    assert moments == pytest.approx([1, 0.6, 0.6**2 + 0.15**2], rel=1e-6)
+
+
+def test_the_mode_and_its_standard_errors_are_those_of_a_normal_posterior():
+    precision, centre = np.array([[30.0, 12], [12, 10]]), np.array([1.0, -2])
+
+    def log_likelihood(values):
+        gap = np.array([values["a"], values["b"]]) - centre
+        return -gap @ precision @ gap / 2
+
+    found = estimated(log_likelihood, dict.fromkeys("ab", Prior("normal", 0, 0.5, -4, 7)))
+    covariance = np.linalg.inv(precision + 4 * np.eye(2))
+    assert found.posterior.estimates(found.mode) == pytest.approx(covariance @ precision @ centre, abs=1e-4)
+    assert found.curvature.std_errors == pytest.approx(np.sqrt(covariance.diagonal()), rel=1e-3)
+
+
+def test_chains_recover_a_conjugate_posterior_and_a_truncated_one():
+    def log_likelihood(values):
+        if values["mean"] < 0:
+            raise NoSolutionError
+        return 2 * math.log(values["share"]) + 18 * math.log1p(-values["share"])
+
+    priors = {"share": Prior("beta", 0.5, math.sqrt(0.05), 0, 1), "mean": Prior("normal", 0.5, 1, -9, 9)}
+    found = estimated(log_likelihood, priors, draws=2500)
+    draws = found.posterior.estimates(found.chains.points).reshape(-1, 2)
+    for column, truth in zip(draws.T, [stats.beta(4, 20), stats.truncnorm(-0.5, 8.5, 0.5)], strict=True):
+        assert stats.kstest(column, truth.cdf).statistic < 0.025
+
+
+def test_chains_find_a_posterior_that_their_first_approximation_misses():
+    chains = sample(
+        lambda x: -(x - 1) @ (x - 1) / 2, np.zeros(6), 9 * np.eye(6), 4, 2000, np.random.default_rng(0)
+    )
+    assert chains.points.mean(axis=(0, 1)) == pytest.approx(1, abs=0.1)
+    assert chains.points.std(axis=(0, 1)) == pytest.approx(1, abs=0.06)
+
+
+def test_several_starts_find_the_higher_of_two_modes():
+    def log_likelihood(values):
+        return np.logaddexp(-20 * (values["a"] + 1) ** 2, 3 - 20 * (values["a"] - 1) ** 2)
+
+    found = estimated(log_likelihood, {"a": Prior("normal", -0.5, 2, -3, 3)}, starts=8)
+    assert found.summits[0] < max(found.summits) - 2
+    assert found.posterior.values(found.mode)["a"] == pytest.approx(1, abs=0.02)
+
+
+def test_a_mode_on_a_bound_has_no_standard_error():
+    priors = dict.fromkeys("ab", Prior("normal", 0, 1, -1, 1))
+    found = estimated(lambda values: 3 * values["a"], priors)
+    assert found.curvature.at_bound.tolist() == [True, False]
+    assert found.curvature.std_errors == pytest.approx([np.nan, 1], nan_ok=True, rel=1e-3)
+
+
+def test_a_search_that_ends_at_the_edge_of_the_solvable_region_is_no_maximum():
+    def log_likelihood(values):
+        if values["a"] > 0.5:
+            raise NoSolutionError
+        return 3 * values["a"]
+
+    assert not estimated(log_likelihood, {"a": Prior("normal", 0, 1, -9, 9)}).curvature.is_maximum
+
+
+def test_split_r_hat_worked_by_steps():
+    # The halves (1, 3), (5, 7), (2, 4) and (2, 4) each have variance 2, and their means have variance 3.
+    draws = np.array([[1.0, 3, 5, 7], [2, 4, 2, 4]])[..., np.newaxis]
+    assert split_r_hat(draws) == pytest.approx([math.sqrt((2 / 2 + 3) / 2)])
+    assert np.isnan(split_r_hat(np.full((2, 8, 1), 0.1))).all()
+
+
+@pytest.mark.parametrize("persistence", [0, 0.5, 0.9])
+def test_the_effective_size_of_an_autoregression_is_known(persistence):
+    noise = np.random.default_rng(0).normal(size=(4, 10_000, 12))
+    sizes = effective_sample_size(signal.lfilter([1], [1, -persistence], noise, axis=1))
+    assert sizes.mean() == pytest.approx(40_000 * (1 - persistence) / (1 + persistence), rel=0.07)
