@@ -164,6 +164,8 @@ class Results(Record):
     description: str | None = None
     significance: float = 0.05
     seed: int = 0
+    parameters: dict[str, str] = {}
+    """The value that each of the spec's parameters had in this run, as text."""
     data: dict[str, DataSummary] = {}
     scenarios: dict[str, ScenarioSummary] = {}
     steps: dict[str, StepResult]

@@ -74,6 +74,11 @@ def written_spec_schema() -> Schema:
         definitions[f"step.{kind}"]["properties"]["kind"] = {"const": kind}
     scenario = {"anyOf": [_reference(names[form]) for form in SCENARIO_FORMS.values()]}
     sections = {
+        "parameters": {
+            "description": "Values that stand anywhere in the spec as `<name>`, and that `--set` can "
+            "replace.",
+            "type": "object",
+        },
         "repeat": _REPEAT,
         "data": _named("The data sets, by name.", _reference(names[DataOptions])),
         "scenarios": _named("Future paths, by name.", scenario),
@@ -99,7 +104,7 @@ def spec_schema() -> Schema:
     schema["properties"]["repeat"] = _REPEAT
     schema["definitions"] = {name: _with_placeholders(each) for name, each in written["definitions"].items()}
     schema["definitions"]["placeholder"] = {
-        "description": "Filled in from a list under `repeat`.",
+        "description": "Filled in from `parameters`, or from a list under `repeat`.",
         "type": "string",
         "pattern": _PLACEHOLDER,
     }

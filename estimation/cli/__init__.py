@@ -28,6 +28,12 @@ Formats = Annotated[
 Templates = Annotated[
     Path | None, typer.Option(help="A folder of templates that replace ours of the same name.")
 ]
+Set = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="NAME=VALUE", help="Replace one of the spec's parameters. May be repeated."
+    ),
+]
 
 
 def _show_version(asked: bool) -> None:
@@ -59,18 +65,20 @@ def run(
         str | None, typer.Option(metavar="ADDRESS", help="Run the specs on this Dask cluster's workers.")
     ] = None,
     templates: Templates = None,
+    settings: Set = None,
 ) -> None:
     """Fit every step of each spec, and write its results and reports."""
     from estimation.cli import terminal
     from estimation.report.rendering import Rendering
     from estimation.runs.batch import find_specs, run_specs, store_index
+    from estimation.spec.parameters import parse_settings
 
     rendering = Rendering.of(formats.split(","), templates)
-    found = find_specs(specs)
+    found, values = find_specs(specs), parse_settings(settings or [])
     outcomes = []
     with (
         terminal.ProgressBar(found) as bar,
-        closing(run_specs(found, out, rendering, jobs, bar.start_step, scheduler)) as running,
+        closing(run_specs(found, out, rendering, jobs, bar.start_step, scheduler, values)) as running,
     ):
         for outcome in running:
             terminal.show_outcome(outcome)
@@ -84,17 +92,18 @@ def run(
 
 
 @app.command()
-def lint(specs: Specs) -> None:
+def lint(specs: Specs, settings: Set = None) -> None:
     """Report every fault in the specs and their data, without fitting."""
     from estimation.cli import terminal
-    from estimation.runs.batch import find_specs
+    from estimation.runs.batch import find_specs, share_settings
     from estimation.runs.inputs import spec_inputs
     from estimation.runs.study import prepare
+    from estimation.spec.parameters import parse_settings
 
     status = 0
-    for spec in find_specs(specs):
+    for spec, values in share_settings(find_specs(specs), parse_settings(settings or [])).items():
         try:
-            terminal.show_sound(spec, prepare(spec_inputs(spec), foresee=True).findings())
+            terminal.show_sound(spec, prepare(spec_inputs(spec, values), foresee=True).findings())
         except EstimationError as error:
             terminal.show_problems(str(error).splitlines())
             status = 2

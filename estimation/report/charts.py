@@ -124,6 +124,17 @@ def years(periods: Sequence[str]) -> list[float]:
     ]
 
 
+def with_gaps(periods: Sequence[str], values: Sequence[float]) -> tuple[list[float], list[float]]:
+    """The points of a line over time, which is broken where periods are left out."""
+    step = 1 / 4 if "Q" in periods[0] else 1 / 12 if "-" in periods[0] else 1
+    points: list[tuple[float, float]] = []
+    for time, value in zip(years(periods), values, strict=True):
+        if points and time - points[-1][0] > 1.5 * step:
+            points.append((time - step, math.nan))
+        points.append((time, value))
+    return [time for time, _ in points], [value for _, value in points]
+
+
 def time_axis(axes: "Axes") -> None:
     """Whole years on the horizontal axis."""
     from matplotlib.ticker import MaxNLocator

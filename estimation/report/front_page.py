@@ -50,6 +50,8 @@ class FrontPage:
     verdict: Verdict
     simulated: str
     """A sentence on the simulated data sets, if there are any."""
+    parameters: str
+    """Their values in this run, if the spec has any."""
     failures: list[Remark]
     warnings: list[Remark]
     """Like the notes, without those that a breach tells."""
@@ -103,7 +105,8 @@ def front_page(results: Results) -> FrontPage:
     )
     n_warnings, n_notes = (len({(each.heading, each.message) for each in said}) for said in findings)
     verdict = _verdict(results, len(failures), n_warnings, n_notes)
-    return FrontPage(verdict, _simulated(results), failures, warnings, notes, breaches)
+    parameters = "; ".join(f"{name} = {value}" for name, value in results.parameters.items())
+    return FrontPage(verdict, _simulated(results), parameters, failures, warnings, notes, breaches)
 
 
 def _verdict(results: Results, failures: int, warnings: int, notes: int) -> Verdict:

@@ -11,6 +11,7 @@ from estimation.errors import EstimationError
 from estimation.report.blocks import Block, Paragraph, Table
 from estimation.report.view import StepView
 from estimation.results import Results, Section
+from estimation.words import listing, span_text
 
 _MOST_HEADLINES = 2
 
@@ -46,7 +47,7 @@ def headlines(presented: Sequence[Presented]) -> list[Presented]:
     """From the last steps of the main part whose kind has a `headline`. A repeated step is only a part."""
     views = [each.views[0] for each in presented if each.section == "main" and len(each.views) == 1]
     found = [
-        Presented([view], _marked_if_simulated([module.headline(view)], [view]))
+        Presented([view], _qualified([module.headline(view)], [view]))
         for view in views
         if view.step.status == "ok"
         and not view.step.repetition
@@ -68,10 +69,10 @@ def _present(results: Results) -> Iterator[Presented]:
         if len(fitted) > 1 and hasattr(module, "side_by_side"):
             titles = {view.step.title for view in fitted}
             blocks = _titled(module.side_by_side(fitted), titles.pop() if len(titles) == 1 else None)
-            yield Presented(fitted, _marked_if_simulated(blocks, fitted))
+            yield Presented(fitted, _qualified(blocks, fitted))
         else:
             for view in fitted:
-                yield Presented([view], _marked_if_simulated(_alone(module, view, len(group) > 1), [view]))
+                yield Presented([view], _qualified(_alone(module, view, len(group) > 1), [view]))
         for view in group:
             if view.step.status != "ok":
                 outcome = "failed" if view.step.status == "failed" else "was skipped"
@@ -125,12 +126,25 @@ def _titled(blocks: Sequence[Block], title: str | None) -> list[Block]:
     return titled
 
 
-def _marked_if_simulated(blocks: list[Block], views: Sequence[StepView]) -> list[Block]:
-    if not any(view.step.simulated for view in views):
-        return blocks
+def _qualified(blocks: list[Block], views: Sequence[StepView]) -> list[Block]:
+    """Each note says what a reader of that block alone would otherwise miss."""
+    added = _exclusions(views) + " Based on simulated data." * any(view.step.simulated for view in views)
     return [
-        block
-        if isinstance(block, Paragraph)
-        else replace(block, note=f"{block.note} Based on simulated data.")
-        for block in blocks
+        block if isinstance(block, Paragraph) else replace(block, note=block.note + added) for block in blocks
     ]
+
+
+def _exclusions(views: Sequence[StepView]) -> str:
+    """Of the steps' own fits, or of the models that they name."""
+    by_spans: dict[str, list[str]] = {}
+    for view in views:
+        fitted = view.model if view.option("model") in list(view.results.steps) else view
+        window = fitted.option("sample")
+        spans = window.get("exclude") if isinstance(window, dict) else None
+        if spans and isinstance(spans, list):
+            text = listing(span_text(each["start"], each["end"]) for each in spans if isinstance(each, dict))
+            by_spans.setdefault(text, []).append(view.heading)
+    return "".join(
+        f" The fit{'' if len(names) == len(views) else f' of {listing(names)}'} leaves out {text}."
+        for text, names in by_spans.items()
+    )

@@ -35,6 +35,7 @@ def without_units(results: Results) -> Results:
         update={
             "data": {name: editor.data(data) for name, data in results.data.items()},
             "scenarios": scenarios,
+            "parameters": {name: editor.own_text(value) for name, value in results.parameters.items()},
             "steps": {name: editor.step(step) for name, step in results.steps.items()},
             "findings": editor.findings(results.findings),
             "checks": [editor.check(check) for check in results.checks],
@@ -55,8 +56,11 @@ class _Editor:
             each.message for each in results.findings if finding_type(each.code).about == "file"
         }
 
+    def own_text(self, text: str) -> str:
+        return _WITHHELD if self._names_unit(text) else text
+
     def data(self, data: DataSummary) -> DataSummary:
-        file = _WITHHELD if self._names_unit(data.file) else data.file
+        file = self.own_text(data.file)
         return data.model_copy(update={"file": file, "reading": _without_sheet(data.reading)})
 
     def step(self, step: StepResult) -> StepResult:

@@ -83,16 +83,19 @@ def run(
     out: str | os.PathLike[str] | None = None,
     formats: Sequence[str] = ("html", "tex"),
     templates: str | os.PathLike[str] | None = None,
+    parameters: Mapping[str, object] | None = None,
 ) -> Run:
     """Run a spec, given as a file or as a mapping.
 
-    `data` and `scenarios` give DataFrames in place of the files of those names. With `out`, the run is stored
-    and rendered in `out/<the spec's stem>`; a mapping's stem is `spec`. Faults in the spec or its data raise
-    `EstimationError`. A step that fails gives a warning, and the others go on.
+    `data` and `scenarios` give DataFrames in place of the files of those names, and `parameters` values in
+    place of the spec's. With `out`, the run is stored and rendered in `out/<the spec's stem>`; a mapping's
+    stem is `spec`. Faults in the spec or its data raise `EstimationError`. A step that fails gives a warning,
+    and the others go on.
     """
     rendering = Rendering.of(formats, None if templates is None else Path(templates))
     inputs = _mapping_inputs(spec) if isinstance(spec, Mapping) else spec_inputs(Path(spec))
     inputs.files |= frame_files(data or {}, "data") | frame_files(scenarios or {}, "scenarios")
+    inputs.settings = {name: _as_json(value) for name, value in (parameters or {}).items()}
     outcome = run_inputs(inputs, None if out is None else Path(out), rendering)
     assert outcome.results is not None
     failures = [
@@ -115,13 +118,16 @@ def load(folder: str | os.PathLike[str]) -> Run:
     return Run(stored.results, stored.folder)
 
 
-def _mapping_inputs(spec: Mapping[str, object]) -> Inputs:
+def _as_json(value: object) -> str:
     try:
-        plain = json.loads(json.dumps(spec, default=_plain))
+        return json.dumps(value, default=_plain)
     except (TypeError, ValueError) as error:
         raise EstimationError(f"A spec may hold only text, numbers, lists and mappings: {error}.") from None
+
+
+def _mapping_inputs(spec: Mapping[str, object]) -> Inputs:
     text = io.BytesIO()
-    YAML(pure=True).dump(plain, text)
+    YAML(pure=True).dump(json.loads(_as_json(spec)), text)
     return Inputs(InputFile("spec.yaml", text.getvalue()), Path("spec.yaml"))
 
 

@@ -1,7 +1,7 @@
 """From specs to their folders: read each, have a worker fit and render it, and store what comes back."""
 
 from collections import defaultdict
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from importlib.util import find_spec
@@ -11,7 +11,7 @@ from estimation.errors import EstimationError, Fault, InputError
 from estimation.report.index import IndexEntry, index_page
 from estimation.report.rendering import Rendering
 from estimation.results import Results
-from estimation.runs.inputs import Inputs
+from estimation.runs.inputs import Inputs, spec_inputs
 from estimation.runs.ownership import write_page
 from estimation.runs.runner import Progress, execute
 from estimation.runs.software import installed_software
@@ -19,7 +19,9 @@ from estimation.runs.storage import run_folder, store, store_packed
 from estimation.runs.study import prepare
 from estimation.runs.workers.jobs import Done, Job, Reply, Workers, failure, read_job
 from estimation.runs.workers.local import processes, this_process
-from estimation.words import listing
+from estimation.spec.document import read_document
+from estimation.spec.parameters import Overrides, take_parameters
+from estimation.words import listing, suggestion
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,25 @@ def find_specs(paths: Sequence[Path]) -> list[Path]:
     return list(specs.values())
 
 
+def share_settings(specs: Sequence[Path], settings: Overrides) -> dict[Path, Overrides]:
+    """Each of several specs takes those that it declares. A setting that none declares is a slip."""
+    if len(specs) == 1 or not settings:
+        return dict.fromkeys(specs, settings)
+    declared = {spec: _parameters_of(spec) for spec in specs}
+    known = [name for names in declared.values() for name in names]
+    for name in settings:
+        if name not in known:
+            raise EstimationError(f"No spec has a parameter '{name}' to set. {suggestion(name, known)}")
+    return {spec: {name: settings[name] for name in declared[spec] if name in settings} for spec in specs}
+
+
+def _parameters_of(spec: Path) -> list[str]:
+    try:
+        return list(take_parameters(read_document(spec_inputs(spec).spec.content, str(spec)), {}))
+    except InputError:  # It is reported when the spec's turn comes.
+        return []
+
+
 def run_inputs(
     inputs: Inputs, out: Path | None, rendering: Rendering, progress: Progress | None = None
 ) -> Outcome:
@@ -79,15 +100,17 @@ def run_specs(
     jobs: int = 1,
     progress: Progress | None = None,
     scheduler: str | None = None,
+    settings: Overrides | None = None,
 ) -> Generator[Outcome, None, None]:
     """The outcome of each spec, in order. One that cannot run stops no other."""
     _refuse_shared_folders(specs, out)
     if scheduler is not None and jobs > 1:
         raise EstimationError("A cluster runs one spec on each of its workers. Remove --jobs or --scheduler.")
+    by_spec = share_settings(specs, settings or {})
     settled: dict[Path, Outcome] = {}
     waiting = list(reversed(specs))
     with _workers(min(jobs, len(specs)), scheduler, progress) as workers:
-        for path, reply in workers(_jobs(specs, out, settled), rendering):
+        for path, reply in workers(_jobs(by_spec, out, settled), rendering):
             settled[Path(path)] = _outcome(Path(path), reply, out)
             while waiting and waiting[-1] in settled:
                 yield settled.pop(waiting.pop())
@@ -110,11 +133,11 @@ def _workers(jobs: int, scheduler: str | None, progress: Progress | None) -> Abs
     return cluster(scheduler)
 
 
-def _jobs(specs: Sequence[Path], out: Path, settled: dict[Path, Outcome]) -> Iterator[Job]:
+def _jobs(specs: Mapping[Path, Overrides], out: Path, settled: dict[Path, Outcome]) -> Iterator[Job]:
     """A spec that cannot be read, or whose run could not be stored, goes straight to `settled`."""
-    for spec in specs:
+    for spec, settings in specs.items():
         try:
-            job = read_job(spec)
+            job = read_job(spec, settings)
             run_folder(out, spec)
         except Exception as error:
             settled[spec] = _outcome(spec, failure(error), out)

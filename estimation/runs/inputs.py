@@ -10,6 +10,7 @@ import pandas as pd
 
 from estimation import limits
 from estimation.errors import Fault, InputError
+from estimation.spec.parameters import Overrides
 from estimation.words import suggestion
 
 
@@ -33,6 +34,8 @@ class Inputs:
     """The date against which waivers expire."""
     frozen: bool = False
     """Whether `files` come from a stored run, in which case no other file is ever read."""
+    settings: dict[str, str] = field(default_factory=dict)
+    """What the run sets in place of the spec's `parameters`, each as YAML text."""
     _by_path: dict[Path, bytes] = field(default_factory=dict, init=False, repr=False)
 
     def read(self, block: str, file: str | None) -> InputFile:
@@ -50,8 +53,8 @@ class Inputs:
         return self.files[block]
 
 
-def spec_inputs(path: Path) -> Inputs:
-    return Inputs(read_input(path, limits.SPEC_BYTES), path)
+def spec_inputs(path: Path, settings: Overrides | None = None) -> Inputs:
+    return Inputs(read_input(path, limits.SPEC_BYTES), path, settings=dict(settings or {}))
 
 
 def read_input(path: Path, limit: int) -> InputFile:

@@ -53,6 +53,8 @@ class Manifest(Record):
     today: date
     """The date against which waivers expired."""
     seed: int
+    settings: dict[str, str] = {}
+    """What `--set` gave in place of the spec's `parameters`, each as YAML text."""
     software: Software
     seconds: dict[str, float]
     """The time that each step took."""

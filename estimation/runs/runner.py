@@ -14,6 +14,7 @@ from estimation.runs.checks.judging import judge
 from estimation.runs.study import Study
 from estimation.spec.dependencies import in_order
 from estimation.spec.document import Place
+from estimation.spec.parameters import flow_style
 from estimation.steps.base import Context, tidy
 from estimation.steps.scenarios import build_scenario
 
@@ -97,7 +98,7 @@ def _run_step(study: Study, context: Context, obstacle: str | None) -> StepResul
                 tables[signs.TABLE] = signs.sign_table(expected, tables.get("coefficients", []))
     except Exception as error:
         return result.model_copy(update={"status": "failed", "error": _explain(error)})
-    study.outputs[name] = output
+    study.outputs[name] = replace(output, tables=tables)
     findings = list(dict.fromkeys([*output.findings, *_numerical_findings(caught)]))
     return result.model_copy(update={"status": "ok", "tables": tables, "findings": findings})
 
@@ -136,6 +137,7 @@ def _results(study: Study, steps: dict[str, StepResult], broken: dict[Place, str
         withheld_units=sorted(units) if spec.heading.publication else [],
         significance=spec.heading.significance,
         seed=spec.heading.seed,
+        parameters={name: flow_style(value) for name, value in spec.parameters.items()},
         data={name: study.data[name].summary(files[f"data.{name}"].name) for name in spec.data},
         scenarios={
             name: study.scenarios[name].summary(options.label)

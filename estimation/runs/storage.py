@@ -95,6 +95,7 @@ def pack(execution: Execution, inputs: Inputs, rendering: Rendering) -> Packed:
             created=rendered.time,
             today=inputs.today,
             seed=execution.results.seed,
+            settings=inputs.settings,
             software=installed_software(),
             seconds={step: round(seconds, 4) for step, seconds in execution.seconds.items()},
             renderings=[rendered],
@@ -122,7 +123,9 @@ def render_again(folder: Path, rendering: Rendering) -> Receipt:
         earlier = run.manifest
         inputs = None if withheld else frozen_inputs(folder, earlier)
         if inputs:
-            refuse_unnamed_files(load_spec(inputs.spec.content, str(inputs.spec_path), KINDS), inputs)
+            refuse_unnamed_files(
+                load_spec(inputs.spec.content, str(inputs.spec_path), KINDS, inputs.settings), inputs
+            )
         problems, doubts = write_formats(run.results, staging, rendering, inputs, earlier.blocks)
         written = _hashes(staging)
         if not written:

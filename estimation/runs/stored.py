@@ -56,7 +56,14 @@ def frozen_inputs(folder: Path, manifest: Manifest) -> Inputs:
         return InputFile(frozen.name, (folder / frozen.path).read_bytes(), frozen.from_frame)
 
     files = {block: thaw(frozen) for block, frozen in manifest.blocks.items()}
-    return Inputs(thaw(manifest.spec), folder / manifest.spec.path, files, manifest.today, frozen=True)
+    return Inputs(
+        thaw(manifest.spec),
+        folder / manifest.spec.path,
+        files,
+        manifest.today,
+        frozen=True,
+        settings=manifest.settings,
+    )
 
 
 def _file(folder: Path, name: str) -> Path:

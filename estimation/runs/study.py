@@ -91,7 +91,7 @@ _NEAREST: Place = ("data", "steps", "scenarios")
 
 def prepare(inputs: Inputs, *, foresee: bool = False) -> Study:
     """Raises `InputError` with every fault of the spec and its data, and if asked with those foreseen."""
-    spec = load_spec(inputs.spec.content, str(inputs.spec_path), KINDS)
+    spec = load_spec(inputs.spec.content, str(inputs.spec_path), KINDS, inputs.settings)
     study = Study(inputs, spec, find_needs(spec))
     if inputs.frozen:
         refuse_unnamed_files(spec, inputs)

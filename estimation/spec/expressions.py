@@ -1,5 +1,6 @@
 """Expressions, sums of terms and formulas, as the types of options. Each is its own text, already parsed."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import ClassVar, Self
 
@@ -80,6 +81,12 @@ class Formula(Checked):
         formula.terms = _terms(sides[1])
         if formula.dependent in formula.terms:
             raise ValueError(f"'{formula.dependent}' is on both sides. Start its lags at 1.")
+        return formula
+
+    @classmethod
+    def of(cls, dependent: Expression, terms: Sequence[Expression]) -> Self:
+        formula = str.__new__(cls, f"{dependent} ~ {' + '.join(terms) or 1}")
+        formula.dependent, formula.terms = dependent, tuple(terms)
         return formula
 
 

@@ -12,7 +12,8 @@ from estimation.spec.checks import Gates
 from estimation.spec.document import Entry, Place, SpecDocument, read_document
 from estimation.spec.gates import SoundGates, load_gates
 from estimation.spec.options import Options
-from estimation.spec.repeats import expand_repeats
+from estimation.spec.parameters import Overrides, take_parameters
+from estimation.spec.repeats import expand_repeats, fill_parameters
 from estimation.spec.scenarios import SCENARIO_FORMS, ScenarioOptions
 from estimation.spec.schema import DataOptions, Heading, StepOptions
 from estimation.spec.validation import validate
@@ -22,7 +23,7 @@ from estimation.words import listing, suggestion
 _Step = TypeVar("_Step", bound=StepOptions)
 _Value = TypeVar("_Value")
 
-SECTIONS = ("repeat", "data", "scenarios", "steps")
+SECTIONS = ("parameters", "repeat", "data", "scenarios", "steps")
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,8 @@ class Spec(Generic[_Step]):
     steps: dict[str, _Step]
     gates: SoundGates
     kinds: Mapping[str, type[_Step]]
+    parameters: dict[str, object]
+    """Their values in this run."""
 
     def declared(self, section: str) -> dict[str, Entry]:
         """The entries of a section, sound or not."""
@@ -49,9 +52,13 @@ class Spec(Generic[_Step]):
                 yield (section, name), block
 
 
-def load_spec(content: bytes, file: str, kinds: Mapping[str, type[_Step]]) -> Spec[_Step]:
+def load_spec(
+    content: bytes, file: str, kinds: Mapping[str, type[_Step]], settings: Overrides | None = None
+) -> Spec[_Step]:
     document = read_document(content, file)
     _refuse_newer_format(document)
+    parameters = take_parameters(document, settings or {})
+    fill_parameters(document, parameters)
     expand_repeats(document)
     heading = _heading(document)
     data = {
@@ -63,7 +70,14 @@ def load_spec(content: bytes, file: str, kinds: Mapping[str, type[_Step]]) -> Sp
     }
     steps = {name: _step(document, name, entry, kinds) for name, entry in _named_blocks(document, "steps")}
     return Spec(
-        document, heading, _sound(data), _sound(scenarios), _sound(steps), load_gates(document), kinds
+        document,
+        heading,
+        _sound(data),
+        _sound(scenarios),
+        _sound(steps),
+        load_gates(document),
+        kinds,
+        {name: value.plain() for name, value in parameters.items()},
     )
 
 

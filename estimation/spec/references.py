@@ -27,7 +27,11 @@ class StepName(Checked):
     """The name of a step that must run first. A subclass takes only the kinds that answer to it."""
 
 
-class RefittableName(StepName):
+class BacktestName(StepName):
+    """A step whose model can forecast from an earlier origin."""
+
+
+class RefittableName(BacktestName):
     """A step whose model can be fitted again on part of its sample."""
 
 

@@ -27,6 +27,13 @@ class _Item:
 _Chosen = Mapping[str, _Item]
 
 
+def fill_parameters(document: SpecDocument, values: Mapping[str, Entry]) -> None:
+    """A parameter is a list of one item that has been chosen everywhere. It may stand under `repeat` too."""
+    if values:
+        chosen = {name: _Item(value, value.mapping) for name, value in values.items()}
+        document.root = _Expander(document, {}).expand(document.root, chosen)
+
+
 def expand_repeats(document: SpecDocument) -> None:
     """Replace the document's tree by one with every repeat written out."""
     entries = dict(document.root.mapping)
@@ -142,7 +149,8 @@ class _Expander:
             if attribute in item.attributes or attribute == "label":
                 return item.attributes.get(attribute, item.name)
             known = suggestion(attribute, item.attributes)
-            self._report(entry, f"'{item.name.value}' under 'repeat' has no attribute '{attribute}'. {known}")
+            owner = f"'{item.name.value}' under 'repeat'" if name in self.lists else f"The parameter '{name}'"
+            self._report(entry, f"{owner} has no attribute '{attribute}'. {known}")
         elif name in self.lists:
             self._report(
                 entry, f"Nothing repeats {match[0]}. Put <{name}> in a key above it: 'model_<{name}>'."

@@ -1,9 +1,10 @@
 """The blocks of a spec that do not depend on a kind of step."""
 
 import re
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import AfterValidator, Field
+import pandas as pd
+from pydantic import AfterValidator, Field, model_validator
 
 from estimation.results import Section
 from estimation.spec.expressions import Expression
@@ -58,6 +59,26 @@ class Sample(Options):
     """The first period. A year stands for its first quarter or month."""
     end: PeriodText | None = None
     """The last period. A year stands for its last quarter or month."""
+
+
+class LeftOut(Options):
+    start: PeriodText
+    """The first period to leave out. A year stands for its first quarter or month."""
+    end: PeriodText
+    """The last. A year stands for its last quarter or month."""
+
+    @model_validator(mode="after")
+    def _runs_forward(self) -> Self:
+        if pd.Period(self.start).start_time > pd.Period(self.end).end_time:
+            raise ValueError(f"It starts in {self.start}, after its end in {self.end}. Swap them.")
+        return self
+
+
+class FitWindow(Sample):
+    """The periods that a model is fitted on. The others still supply lags, and the origin of forecasts."""
+
+    exclude: Many[LeftOut] = []
+    """Spans to leave out, such as `{start: 2020, end: 2021}`."""
 
 
 class DataOptions(FileOptions):

@@ -87,6 +87,10 @@ class Step(StepOptions, ABC):
     def run(self, context: Context) -> Output:
         """Raise `ModelError` if the step cannot be computed."""
 
+    def beyond_recipe(self, steps: Mapping[str, "Step"]) -> str | None:
+        """Why the kind's notebook recipe cannot repeat this step, among the spec's `steps`."""
+        return None
+
 
 class DataStep(UsesData, Step, ABC):
     """A step that reads a data set of either shape."""

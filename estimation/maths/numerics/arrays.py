@@ -23,3 +23,15 @@ def lagged(values: Floats, periods: int, axis: int = -1) -> Floats:
 def differenced(values: Floats, periods: int = 1, axis: int = -1) -> Floats:
     """The change over `periods` periods, on the same calendar."""
     return values - lagged(values, periods, axis)
+
+
+def spread_out(values: Floats, rows: Integers, filler: float = np.nan) -> Floats:
+    """Values that stand at these rising `rows`, on every row from the first to the last of them."""
+    spread = np.full((rows[-1] - rows[0] + 1, *values.shape[1:]), filler)
+    spread[rows - rows[0]] = values
+    return spread
+
+
+def lagged_at(values: Floats, rows: Integers, periods: int) -> Floats:
+    """The lags of values that stand at these `rows` of a calendar; NaN where a lag is not among them."""
+    return np.asarray(lagged(spread_out(values, rows), periods, axis=0)[rows - rows[0]])

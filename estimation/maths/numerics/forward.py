@@ -6,10 +6,15 @@ from typing import Literal
 
 import numpy as np
 
+from estimation import limits
+from estimation.errors import ModelError
 from estimation.maths.numerics.arrays import Floats
 
 Anchor = Literal["none", "first", "always"]
 """In which projected periods the last residual is added."""
+
+NUDGE = 1e-4
+"""In standard deviations: the shock from which responses are measured."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +42,28 @@ class Regressors:
 
 
 @dataclass(frozen=True)
+class Memory:
+    """What makes an equation with averaged slopes give the average of its members' own paths.
+
+    The members' paths part, and each one's lags carry its own path forward. The effect on their mean is
+    linear in the terms of the projection's earlier periods.
+    """
+
+    weights: Callable[[int], Floats]
+    """For a horizon H, H by terms: row j weighs the terms of j periods before. Row 0 is zero."""
+    centres: Floats
+    """N by terms: the values at which all members predict the same."""
+
+    def carried(self, earlier: Sequence[Floats], horizon: int) -> Floats:
+        """Into the period that follows these, which start at the first that is projected."""
+        weights = self.weights(horizon)
+        parts = (
+            (terms - self.centres) @ weights[lag] for lag, terms in enumerate(reversed(earlier), start=1)
+        )
+        return np.asarray(sum(parts))
+
+
+@dataclass(frozen=True)
 class LinearEquation:
     """y = intercept + slopes · x for each of N units. A time series is one unit."""
 
@@ -44,6 +71,7 @@ class LinearEquation:
     intercepts: Floats
     slopes: Floats
     """N by terms. NaN for a unit that has no equation."""
+    memory: Memory | None = None
 
     def predict(self, regressors: Floats) -> Floats:
         """In one period, from N by terms or from draws of that."""
@@ -52,8 +80,14 @@ class LinearEquation:
     def forward(self, regressors: Regressors, add_factors: Floats) -> Floats:
         """The path on which each period's add factor joins its prediction, and so feeds later periods."""
         path = add_factors.copy()
-        for period in range(path.shape[-1]):
-            path[..., period] += self.predict(regressors.after(path[..., :period]))
+        horizon = path.shape[-1]
+        earlier: list[Floats] = []
+        for period in range(horizon):
+            terms = regressors.after(path[..., :period])
+            path[..., period] += self.predict(terms)
+            if self.memory:
+                path[..., period] += self.memory.carried(earlier, horizon)
+                earlier.append(terms)
         return path
 
 
@@ -65,3 +99,16 @@ def anchored(last_residuals: Floats, anchor: Anchor, horizon: int) -> Floats:
     """
     periods = {"none": 0, "first": 1, "always": horizon}[anchor]
     return np.where(np.arange(horizon) < periods, last_residuals[:, np.newaxis], 0.0)
+
+
+def path_responses(
+    equation: LinearEquation, regressors: Regressors, add_factors: Floats, sigma: float
+) -> tuple[Floats, Floats]:
+    """The path, N by H, and its response to each period's error, N by H by H."""
+    units, horizon = add_factors.shape
+    if units * horizon * max(horizon, len(equation.terms)) > limits.SIMULATED_VALUES:
+        raise ModelError(f"{horizon} periods of {units:,} units are too many to forecast. Use fewer periods.")
+    nudge = NUDGE * sigma
+    # Path 0 has no shock, and path j a small one in period j.
+    paths = equation.forward(regressors, add_factors + nudge * np.eye(horizon + 1, horizon, k=-1)[:, None, :])
+    return paths[0], np.moveaxis(paths[1:] - paths[0], 0, -1) / nudge

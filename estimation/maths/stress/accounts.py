@@ -14,6 +14,8 @@ RATIOS = {
     "car": ("capital", "rwa"),
     "cet1_ratio": ("cet1", "rwa"),
     "liquidity_ratio": ("liquid_assets", "net_outflows"),
+    "leverage_ratio": ("capital", "exposure"),
+    "cumulative_loss_rate": ("cumulative_chargeoffs", "opening_loans"),
     "roa": ("earnings", "assets"),
     "roe": ("earnings", "equity"),
 }

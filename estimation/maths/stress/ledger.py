@@ -38,6 +38,16 @@ class Ledger:
         return np.hstack([np.diff(np.maximum(each.cumsum(axis=1), 0), prepend=0) for each in runs])
 
 
+def above_minimum(flows: Mapping[str, Floats], opening: Floats, required: Floats) -> dict[str, Floats]:
+    """The same flows, with each dividend cut to what leaves capital at or above the `required` path."""
+    others = with_flows(opening, {name: flow for name, flow in flows.items() if name != "dividends"})
+    paid = np.zeros(required.shape)
+    for period in range(1, required.shape[1]):
+        room = others[:, period] - paid.sum(axis=1) - required[:, period]
+        paid[:, period] = np.minimum(-flows["dividends"][:, period], np.maximum(room, 0))
+    return {**flows, "dividends": -paid}
+
+
 def with_flows(opening: Floats, flows: Mapping[str, Floats]) -> Floats:
     """The path of capital or equity."""
     return np.asarray(opening[:, np.newaxis] + np.sum(list(flows.values()), axis=0).cumsum(axis=1))

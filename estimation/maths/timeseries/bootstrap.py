@@ -34,6 +34,9 @@ def resampled_fits(
     batch = max(BATCH_VALUES // (system.regressors.size + pool.size), 1)
     for done in range(0, draws, batch):
         shocks = pool.take(rng.integers(len(pool), size=(min(batch, draws - done), len(pool))), axis=0)
+        if data.window is not None:  # A period outside the window keeps the error that it had.
+            drawn, shocks = shocks, np.tile(system.errors(), (len(shocks), 1, 1))
+            shocks[:, system.rows - start] = drawn
         # Each series lies together in memory, as the columns of a QR decomposition do.
         values = np.empty((len(shocks), *data.values.T.shape)).mT
         values[:, :start] = data.values[:start]

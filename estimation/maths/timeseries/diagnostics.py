@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from estimation.maths.numerics.arrays import Floats, lagged
+from estimation.maths.numerics.arrays import Floats, Integers, lagged_at
 from estimation.maths.numerics.inference import HypothesisTest
 from estimation.maths.numerics.least_squares import independent_columns, least_squares
 from estimation.maths.timeseries.criteria import log_determinant
@@ -34,9 +34,12 @@ def portmanteau(system: FittedSystem, lags: int, *, adjusted: bool = False) -> H
     if n_obs <= lags:
         return _too_short(name, lags + 1, n_obs)
     white = standardised(system.residuals)
-    orders = np.arange(1, lags + 1)
-    squares = np.array([np.sum((white[lag:].T @ white[:-lag]) ** 2) for lag in orders])
-    return HypothesisTest.chi_squared(name, np.sum(squares / (n_obs - orders if adjusted else n_obs)), df)
+    statistic = 0.0
+    for lag in range(1, lags + 1):
+        past = lagged_at(white, system.rows, lag)
+        pairs = max(int((~np.isnan(past[:, 0])).sum()), 1)
+        statistic += np.sum((white.T @ np.nan_to_num(past)) ** 2) / (pairs if adjusted else n_obs)
+    return HypothesisTest.chi_squared(name, statistic, df)
 
 
 def breusch_godfrey(system: FittedSystem, lags: int) -> HypothesisTest:
@@ -84,12 +87,22 @@ def arch(system: FittedSystem, lags: int) -> HypothesisTest:
         return _too_short("arch", needed, n_obs)
     white = standardised(centred(system.residuals))
     rows, columns = np.tril_indices(size)
-    products = white[:, rows] * white[:, columns]
-    past = [products[lags - lag : n_obs - lag] for lag in range(1, lags + 1)]
-    regressors = np.column_stack([np.ones(n_obs - lags), *past])
-    if not independent_columns(np.hstack([regressors, products[lags:]])).all():
+    return arch_of(white[:, rows] * white[:, columns], system.rows, lags)
+
+
+def arch_of(products: Floats, rows: Integers, lags: int) -> HypothesisTest:
+    """From the squares and cross-products at these rows of the calendar, on those that have every lag."""
+    width = products.shape[1]
+    regressors = np.column_stack(
+        [np.ones(len(rows)), *(lagged_at(products, rows, lag + 1) for lag in range(lags))]
+    )
+    has_lags = ~np.isnan(regressors).any(axis=1)
+    regressors, products = regressors[has_lags], products[has_lags]
+    if len(products) < (needed := regressors.shape[1] + width):
+        return _too_short("arch", needed + len(rows) - len(products), len(rows))
+    if not independent_columns(np.hstack([regressors, products])).all():
         return HypothesisTest.not_applicable("arch", _COLLINEAR)
-    outcomes = standardised(centred(products[lags:]))
+    outcomes = standardised(centred(products))
     remainder = least_squares(regressors, outcomes).residuals
     return HypothesisTest.chi_squared("arch", outcomes.size - np.sum(remainder**2), lags * width**2)
 
@@ -163,7 +176,7 @@ def _auxiliary_residuals(name: str, system: FittedSystem, lags: range) -> Floats
     if n_obs < needed:
         return _too_short(name, needed, n_obs)
     white = standardised(system.residuals)
-    past = [np.nan_to_num(lagged(white, lag, axis=0)) for lag in lags]
+    past = [np.nan_to_num(lagged_at(white, system.rows, lag)) for lag in lags]
     regressors = np.hstack([system.regressors, *past])
     if not independent_columns(np.hstack([regressors, white])).all():
         return HypothesisTest.not_applicable(name, _COLLINEAR)

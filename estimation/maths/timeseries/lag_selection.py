@@ -68,7 +68,7 @@ def default_max_lags(data: SystemData, trend: Trend) -> int:
 
     As the regressors near the observations |S| collapses, and every criterion picks the longest lag.
     """
-    periods, size = data.values.shape
+    periods, size = len(data.rows(0)), len(data.series)
     most = min(math.floor(12 * (periods / 100) ** 0.25), periods // (3 * size + 1))
     return max(longest_lag(data, trend, most), 1)
 
@@ -93,5 +93,5 @@ def _require_periods(data: SystemData, max_lags: int, trend: Trend) -> None:
         raise ModelError(
             f"Comparing up to {count(max_lags, 'lag')} needs at least "
             f"{periods_needed(data, max_lags, trend):,} periods, and the sample has {len(data.values):,}. "
-            f"{remedy}, or use a longer sample."
+            f"{remedy}, or use a longer sample.{data.window_remark}"
         )

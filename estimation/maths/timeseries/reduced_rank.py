@@ -54,7 +54,7 @@ def build_design(
     data: SystemData, values: Floats, diff_lags: int, deterministic: Deterministic, start: int
 ) -> Design:
     """The design for `values`: the data's own series, or many samples of them (draws by n by K)."""
-    rows = np.arange(start, len(data.values))
+    rows = data.rows(start)
     names, fixed = data.deterministic(LEVELS_TREND[deterministic], rows)
     restricted = np.array([name == RESTRICTED_TERM.get(deterministic) for name in names], dtype=bool)
     # A restricted trend is dated t − 1, like the levels beside it.
@@ -96,11 +96,12 @@ def checked_design(
     """The design from row `start` (by default the first usable one), if the regression can be solved."""
     start = data.first_usable_row(diff_lags + 1) if start is None else start
     needed = fewest_observations(data, diff_lags, deterministic)
-    if len(data.values) < start + needed:
+    if len(data.rows(start)) < needed:
         raise ModelError(
             f"The sample has {count(len(data.values), 'period')}, and this model needs at least "
-            f"{start + needed}: {start} for its lags, then {needed} observations. Lengthen the sample, "
-            f"lower diff_lags, or use fewer series or exogenous terms."
+            f"{start + data.left_out(start) + needed}: {start} for its lags, then "
+            f"{needed} observations. Lengthen the sample, lower "
+            f"diff_lags, or use fewer series or exogenous terms.{data.window_remark}"
         )
     spreads = np.ptp(data.values[start - 1 :], axis=0)
     if constant := [name for name, spread in zip(data.series, spreads, strict=True) if spread == 0]:

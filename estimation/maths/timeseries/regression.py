@@ -1,12 +1,14 @@
 """One equation on a time series: least squares, or maximum likelihood if its errors are a moving average."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from estimation.errors import ModelError
-from estimation.maths.numerics.arrays import Flags, Floats, Integers
+from estimation.maths.numerics.arrays import Flags, Floats, Integers, spread_out
+from estimation.maths.numerics.forward import Memory
 from estimation.maths.numerics.least_squares import (
     bartlett_covariance,
     default_bandwidth,
@@ -33,6 +35,14 @@ class RegressionSettings:
 
 
 @dataclass(frozen=True)
+class DrawnEquations:
+    """Equations that the data could as well have given, one a row."""
+
+    slopes: Floats
+    sigmas: Floats
+
+
+@dataclass(frozen=True)
 class RegressionFit:
     """A fitted equation, with T observations and m coefficients."""
 
@@ -40,7 +50,7 @@ class RegressionFit:
     """The dependent variable as the one series, and the regressors, its own lags too, as `exog`."""
     settings: RegressionSettings
     start: int
-    """The first row of `data` in the sample, which runs to its end."""
+    """The first row of `data` in the sample."""
     terms: tuple[str, ...]
     """The constant, the seasonal dummies, the regressors and the MA terms, without those dropped."""
     kept: Flags
@@ -60,6 +70,24 @@ class RegressionFit:
     def residuals(self) -> Floats:
         """With MA terms, the innovations."""
         return self.estimate.residuals
+
+    @property
+    def rows(self) -> Integers:
+        return self.data.rows(self.start)
+
+    @cached_property
+    def innovations(self) -> Floats:
+        """For every row from `start` on: the residuals, and outside the window the one-step errors."""
+        if not self.data.left_out(self.start):
+            return self.residuals
+        _, design = design_matrix(self.data, np.arange(self.start, len(self.data.values)))
+        errors = self.data.values[self.start :, 0] - design[:, self.kept] @ self.slopes
+        return self.moving_average.whiten(errors)[0] if self.settings.ma else errors
+
+    @property
+    def slopes(self) -> Floats:
+        """Every coefficient but those of the MA terms."""
+        return self.coefficients[: self.kept.sum()]
 
     @property
     def n_obs(self) -> int:
@@ -82,31 +110,51 @@ class RegressionFit:
         """The same equation on other data, such as `self.data.head(rows)`."""
         return fit_regression(data, self.settings)
 
-    def predict(self, regressors: Floats, ahead: int = 1, shocks: Floats | None = None) -> Floats:
-        """The dependent variable `ahead` periods after the sample, given that period's regressors.
+    def design(self, regressors: Floats, ahead: int) -> Floats:
+        """The terms that have `slopes`, `ahead` periods after the data, from the `data.exog_terms` then."""
+        _, fixed = self.data.deterministic("constant", np.array([len(self.data.values) + ahead - 1]))
+        fixed = np.broadcast_to(fixed[0], (*regressors.shape[:-1], fixed.shape[1]))
+        return np.concatenate([fixed, regressors], axis=-1)[..., self.kept]
 
-        The last axis of `regressors` runs over `data.exog_terms`; those that were dropped have no effect.
+    def error(self, ahead: int, shocks: Floats | None = None) -> Floats:
+        """The equation's error `ahead` periods after the data.
+
         The last axis of `shocks` holds the innovations of periods 1 to `ahead`, on the scale of `residuals`;
         without them the result is the expected value. Leading axes, if any, run over paths.
         """
-        _, deterministic = self.data.deterministic("constant", np.array([len(self.data.values) + ahead - 1]))
-        fixed = deterministic.shape[1]
-        slopes = np.zeros(len(self.kept))
-        slopes[self.kept] = self.coefficients[: self.kept.sum()]
-        used = self.kept[fixed:]
-        systematic = deterministic[0] @ slopes[:fixed] + regressors[..., used] @ slopes[fixed:][used]
-        weights = self._innovation_weights(ahead)
-        expected = systematic + self.residuals @ weights[: self.n_obs]
-        return np.asarray(expected if shocks is None else expected + shocks @ weights[self.n_obs :])
-
-    def _innovation_weights(self, ahead: int) -> Floats:
-        """The weight of every innovation, from the sample's first, in the error `ahead` periods after it."""
-        length = self.n_obs + ahead
-        factor = self.moving_average.factor(length)
+        if not self.settings.ma:
+            return np.zeros(()) if shocks is None else shocks[..., -1]
+        known = len(self.innovations)
+        factor = self.moving_average.factor(known + ahead)
         lags = np.arange(len(factor))
-        weights = np.zeros(length)
-        weights[length - 1 - lags] = factor[lags, length - 1 - lags]
-        return weights
+        weights = np.zeros(known + ahead)
+        weights[-1 - lags] = factor[lags, -1 - lags]
+        expected = self.innovations @ weights[:known]
+        return np.asarray(expected if shocks is None else expected + shocks @ weights[known:])
+
+    def predict(self, regressors: Floats, ahead: int = 1, shocks: Floats | None = None) -> Floats:
+        """The dependent variable `ahead` periods after the data, given that period's regressors."""
+        return np.asarray(self.design(regressors, ahead) @ self.slopes + self.error(ahead, shocks))
+
+    @property
+    def memory(self) -> Memory | None:
+        """What an average of several equations carries from earlier periods. A single one has none."""
+        return None
+
+    def draw(self, draws: int, random: np.random.Generator) -> DrawnEquations:
+        """From the posterior under a flat prior, with the fit's covariance. MA terms are taken as known."""
+        size = len(self.slopes)
+        scales = np.sqrt(self.df / random.chisquare(self.df, draws))
+        errors = random.standard_normal((draws, size)) @ covariance_root(self.covariance[:size, :size])
+        return DrawnEquations(self.slopes + scales[:, None] * errors, self.sigma * scales)
+
+
+def covariance_root(covariance: Floats) -> Floats:
+    """R with R'R = covariance: the correlations' symmetric root, unique even if they are singular."""
+    spreads = np.sqrt(np.diag(covariance))
+    scale = np.where(spreads > 0, spreads, 1.0)
+    values, vectors = np.linalg.eigh(covariance / np.outer(scale, scale))
+    return np.asarray((vectors * np.sqrt(without_noise(values, values.max()).clip(0))) @ vectors.T * spreads)
 
 
 def ma_term(lag: int) -> str:
@@ -115,9 +163,15 @@ def ma_term(lag: int) -> str:
 
 def fit_regression(data: SystemData, settings: RegressionSettings) -> RegressionFit:
     start = data.first_usable_row(0)
-    dependent = data.values[start:, 0]
-    names, design = design_matrix(data, np.arange(start, len(data.values)))
-    _require_length(len(dependent), len(names), start, settings)
+    rows = data.rows(start)
+    dependent = data.values[rows, 0]
+    names, design = design_matrix(data, rows)
+    _require_length(len(dependent), len(names), start if data.window is None else 0, settings)
+    if settings.ma and rows[-1] - rows[0] >= len(rows):
+        raise ModelError(
+            "MA terms need consecutive periods, so 'sample' cannot exclude any. Give each such period a "
+            "dummy, as in 'during(2020Q2)', or remove 'ma'."
+        )
     kept = independent_columns(design)
     estimate = _least_squares(design[:, kept], dependent, data.series[0])
     if settings.ma:
@@ -133,7 +187,7 @@ def fit_regression(data: SystemData, settings: RegressionSettings) -> Regression
         kept=kept,
         dropped_terms={names[column]: _why_dropped(design[:, column]) for column in np.flatnonzero(~kept)},
         estimate=estimate,
-        covariance=_covariance(estimate, settings.covariance, bandwidth),
+        covariance=_covariance(estimate, rows, settings.covariance, bandwidth),
         bandwidth=bandwidth,
     )
 
@@ -163,7 +217,9 @@ def _least_squares(regressors: Floats, dependent: Floats, name: str) -> Regressi
     )
 
 
-def _covariance(estimate: RegressionEstimate, kind: Covariance, bandwidth: int | None) -> Floats:
+def _covariance(
+    estimate: RegressionEstimate, positions: Integers, kind: Covariance, bandwidth: int | None
+) -> Floats:
     rows, parameters = estimate.scores.shape
     if kind == "classical":
         variance = float(estimate.residuals @ estimate.residuals) / (rows - parameters)
@@ -172,7 +228,11 @@ def _covariance(estimate: RegressionEstimate, kind: Covariance, bandwidth: int |
     # No period moves an MA root that lies on the unit circle, so its sandwich variance is zero, not noise.
     usual = np.mean(estimate.residuals**2) * estimate.inverse_moments.diagonal()
     influence = influence * (without_noise((influence**2).sum(axis=0), usual) > 0)
-    return np.asarray(rows / (rows - parameters) * bartlett_covariance(influence, bandwidth or 0))
+    return np.asarray(
+        rows
+        / (rows - parameters)
+        * bartlett_covariance(spread_out(influence, positions, 0.0), bandwidth or 0)
+    )
 
 
 def _why_dropped(column: Floats) -> str:

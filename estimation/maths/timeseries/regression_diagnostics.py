@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimation.maths.numerics.arrays import Floats, Integers, lagged
+from estimation import limits
+from estimation.maths.numerics.arrays import Floats, Integers, lagged_at
 from estimation.maths.numerics.inference import HypothesisTest
 from estimation.maths.numerics.least_squares import independent_columns, least_squares
+from estimation.maths.timeseries.diagnostics import arch_of
 from estimation.maths.timeseries.regression import FEWEST_DEGREES_OF_FREEDOM, RegressionFit, design_matrix
 
 
@@ -25,13 +27,15 @@ class FitStatistics:
 def fit_statistics(fit: RegressionFit) -> FitStatistics:
     rows, parameters = fit.n_obs, len(fit.terms)
     residuals, spreads = fit.residuals, fit.estimate.spreads
-    unexplained = float(np.mean((residuals * spreads) ** 2) / fit.data.values[fit.start :, 0].var())
+    unexplained = float(np.mean((residuals * spreads) ** 2) / fit.data.values[fit.rows, 0].var())
     deviance = float(1 + np.log(2 * np.pi * np.mean(residuals**2)) + 2 * np.log(spreads).mean())
     return FitStatistics(
         r_squared=1 - unexplained,
         adjusted_r_squared=1 - unexplained * (rows - 1) / fit.df,
         sigma=fit.sigma,
-        durbin_watson=float(np.sum(np.diff(residuals) ** 2) / np.sum(residuals**2)),
+        durbin_watson=float(
+            np.nansum((residuals - lagged_at(residuals, fit.rows, 1)) ** 2) / np.sum(residuals**2)
+        ),
         log_likelihood=-rows * deviance / 2,
         aic=deviance + 2 * parameters / rows,
         bic=deviance + float(np.log(rows)) * parameters / rows,
@@ -46,7 +50,7 @@ def breusch_godfrey(fit: RegressionFit, lags: int) -> HypothesisTest:
     if fit.df < lags + FEWEST_DEGREES_OF_FREEDOM:
         needed = len(fit.terms) + lags + FEWEST_DEGREES_OF_FREEDOM
         return HypothesisTest.not_applicable("breusch_godfrey", f"It needs at least {needed} observations.")
-    past = [np.nan_to_num(lagged(fit.residuals, lag)) for lag in range(1, lags + 1)]
+    past = [np.nan_to_num(lagged_at(fit.residuals, fit.rows, lag)) for lag in range(1, lags + 1)]
     restricted, rank = _unexplained(fit.estimate.gradient, fit.residuals)
     unrestricted, full_rank = _unexplained(np.column_stack([fit.estimate.gradient, *past]), fit.residuals)
     if full_rank == rank:
@@ -70,6 +74,67 @@ def jarque_bera(fit: RegressionFit) -> HypothesisTest:
 
 def exactly_fitted_rows(fit: RegressionFit) -> Integers:
     """The rows of the data with a leverage of 1, as a dummy for a single period gives."""
-    _, design = design_matrix(fit.data, np.arange(fit.start, len(fit.data.values)))
+    _, design = design_matrix(fit.data, fit.rows)
     basis, _ = np.linalg.qr(design[:, fit.kept])
-    return fit.start + np.flatnonzero(np.sum(basis**2, axis=1) > 1 - 1e-9)
+    return np.asarray(fit.rows[np.sum(basis**2, axis=1) > 1 - 1e-9])
+
+
+def arch(fit: RegressionFit, lags: int) -> HypothesisTest:
+    """Engle's test: the squared residuals on their lags."""
+    return arch_of(fit.residuals[:, None] ** 2, fit.rows, lags)
+
+
+def breusch_pagan(fit: RegressionFit) -> HypothesisTest:
+    """Koenker's form: T R² of the squared residuals on the terms."""
+    return _variance_test("breusch_pagan", fit, _terms(fit))
+
+
+def white(fit: RegressionFit) -> HypothesisTest:
+    """The same on the terms, their squares and their cross-products."""
+    terms = _terms(fit)
+    left, right = np.triu_indices(terms.shape[1])
+    if len(left) > limits.TERMS:
+        return HypothesisTest.not_applicable(
+            "white", f"The terms have {len(left):,} products, which is too many."
+        )
+    return _variance_test("white", fit, terms[:, left] * terms[:, right])
+
+
+def reset(fit: RegressionFit) -> HypothesisTest:
+    """Ramsey's F test that the squares and cubes of the fitted values add nothing."""
+    if fit.settings.ma:
+        return HypothesisTest.not_applicable("reset", "It rests on least squares, which MA terms rule out.")
+    terms = _terms(fit)
+    fitted = fit.data.values[fit.rows, 0] - fit.residuals
+    fitted = fitted - fitted.mean()
+    unexplained, rank = _unexplained(np.column_stack([terms, fitted**2, fitted**3]), fit.residuals)
+    df, df_denominator = rank - terms.shape[1], fit.n_obs - rank
+    if not df or df_denominator < 1:
+        return HypothesisTest.not_applicable("reset", "The terms or the sample leave no room for the powers.")
+    statistic = (fit.residuals @ fit.residuals / unexplained - 1) * df_denominator / df
+    return HypothesisTest.f("reset", statistic, df, df_denominator)
+
+
+def variance_inflation(fit: RegressionFit) -> dict[str, float]:
+    """For each term but the constant, 1 / (1 − R²) of its regression on the others."""
+    terms = _terms(fit)
+    inverse = least_squares(terms, fit.residuals).inverse_moments.diagonal()
+    return dict(zip(fit.terms[1:], map(float, (inverse * np.sum(terms**2, axis=0))[1:]), strict=False))
+
+
+def _terms(fit: RegressionFit) -> Floats:
+    """The constant, and the other terms about their means, so that their products are not collinear."""
+    design = design_matrix(fit.data, fit.rows)[1][:, fit.kept]
+    return np.column_stack([design[:, 0], design[:, 1:] - design[:, 1:].mean(axis=0)])
+
+
+def _variance_test(name: str, fit: RegressionFit, regressors: Floats) -> HypothesisTest:
+    squares = fit.residuals**2
+    unexplained, rank = _unexplained(regressors, squares)
+    if rank == 1 or fit.n_obs < rank + FEWEST_DEGREES_OF_FREEDOM:
+        return HypothesisTest.not_applicable(
+            name, "It needs a term besides the constant, and more observations than regressors."
+        )
+    return HypothesisTest.chi_squared(
+        name, fit.n_obs * (1 - unexplained / (fit.n_obs * squares.var())), rank - 1
+    )

@@ -120,17 +120,17 @@ def _widest_design(data: SystemData, rules: SearchRules) -> Design:
     """Every candidate's columns are among these, so if they can be fitted before the holdout, all can."""
     start = data.first_usable_row(rules.max_diff_lags + 1)
     to_fit = fewest_observations(data, rules.max_diff_lags, rules.deterministic)
-    if len(data.values) < (needed := start + to_fit + rules.holdout):
+    if len(data.values) < (needed := start + data.left_out(start) + to_fit + rules.holdout):
         raise ModelError(
             f"The sample has {count(len(data.values), 'period')}, and the search needs at least {needed}: "
             f"{start} for lags, {to_fit} to fit its largest candidate and {rules.holdout} to forecast. "
-            f"Lower max_diff_lags, max_exog_lags or holdout, or lengthen the sample."
+            f"Lower max_diff_lags, max_exog_lags or holdout, or lengthen the sample.{data.window_remark}"
         )
     n_candidates = rules.max_diff_lags * max(len(data.exog_terms), 1)
     if max(rules.holdout * to_fit, n_candidates * len(data.values)) * to_fit > limits.SIMULATED_VALUES:
         raise ModelError("The search is too large to hold. Lower max_diff_lags, max_exog_lags or holdout.")
     try:
-        checked_design(data.head(len(data.values) - rules.holdout), rules.max_diff_lags, rules.deterministic)
+        checked_design(data.head(data.rows(start)[-rules.holdout]), rules.max_diff_lags, rules.deterministic)
     except ModelError as error:
         raise ModelError(f"The largest candidate cannot be fitted before the holdout. {error}") from error
     return build_design(data, data.values, rules.max_diff_lags, rules.deterministic, start)
@@ -155,7 +155,7 @@ def _candidate(
     short_run = [widest.short_run_terms.index(term) for term in design.short_run_terms]
     columns = np.array([*short_run, *range(len(widest.short_run_terms), widest.columns.shape[1])])
     errors = holdout.errors(columns, len(short_run), rules.rank)
-    accuracy = forecast_accuracy(errors, data.values[-rules.holdout :, 0])
+    accuracy = forecast_accuracy(errors, data.values[model.rows[-rules.holdout :], 0])
     return Candidate(
         model=model,
         exog_lags=exog_lags,

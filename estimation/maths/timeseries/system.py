@@ -11,7 +11,7 @@ from typing import Literal, Self
 
 import numpy as np
 
-from estimation.maths.numerics.arrays import Floats, Integers
+from estimation.maths.numerics.arrays import Flags, Floats, Integers
 
 Trend = Literal["none", "constant", "trend"]
 
@@ -30,13 +30,33 @@ class SystemData:
     """The periods in a year if there are seasonal dummies, otherwise 1."""
     first_season: int = 0
     """The season of row 0, from 0."""
+    window: Flags | None = None
+    """The rows that a fit may explain; None for all. The others still supply lags."""
 
     def first_usable_row(self, lags: int) -> int:
-        """The first row that has `lags` rows before it and a value for every exogenous term."""
-        return max(lags, int(np.isnan(self.exog).any(axis=1).sum()))
+        """The first row of the window with `lags` rows before it and a value for every exogenous term."""
+        rows = self.rows(lags)
+        usable = rows[~np.isnan(self.exog[rows]).any(axis=1)]
+        return int(usable[0]) if usable.size else max(lags, len(self.values))
+
+    def rows(self, start: int) -> Integers:
+        """The estimation sample of a fit that begins at this row."""
+        rows = np.arange(start, len(self.values))
+        return rows if self.window is None else rows[self.window[start:]]
+
+    def left_out(self, start: int) -> int:
+        """How many rows from this one on lie outside the window."""
+        return 0 if self.window is None else int((~self.window[start:]).sum())
+
+    @property
+    def window_remark(self) -> str:
+        """To end a message that counts the periods that a model needs."""
+        left_out = self.left_out(0)
+        return f" Both counts include the {left_out:,} that the step's 'sample' leaves out." * bool(left_out)
 
     def head(self, rows: int) -> Self:
-        return replace(self, values=self.values[:rows], exog=self.exog[:rows])
+        window = None if self.window is None else self.window[:rows]
+        return replace(self, values=self.values[:rows], exog=self.exog[:rows], window=window)
 
     def deterministic(self, trend: Trend, rows: Integers) -> tuple[tuple[str, ...], Floats]:
         """The names and values of d(t) at these rows, which may lie past the data's end.
@@ -72,7 +92,7 @@ class LevelsForm:
 class FittedSystem(ABC):
     data: SystemData
     start: int
-    """The first row of `data` in the estimation sample, which runs to its end: T = n − start."""
+    """The first row of `data` in the estimation sample, which has T rows."""
     trend: Trend
     """The deterministic terms of the levels form."""
     levels: LevelsForm
@@ -86,6 +106,20 @@ class FittedSystem(ABC):
     """m by m: (X'X)⁻¹ of the regressors."""
     residuals: Floats
     """T by K."""
+
+    @property
+    def rows(self) -> Integers:
+        return self.data.rows(self.start)
+
+    def errors(self) -> Floats:
+        """For every row from `start` on: the residuals, and outside the window the one-step errors."""
+        data, levels, rows = self.data, self.levels, np.arange(self.start, len(self.data.values))
+        _, deterministic = data.deterministic(self.trend, rows)
+        errors = data.values[rows] - deterministic @ levels.deterministic.T - data.exog[rows] @ levels.exog.T
+        for lag, matrix in enumerate(levels.lag_matrices, start=1):
+            errors -= data.values[rows - lag] @ matrix.T
+        errors[self.rows - self.start] = self.residuals
+        return np.asarray(errors)
 
     @property
     @abstractmethod

@@ -31,9 +31,9 @@ class Var(FittedSystem):
         fixed_terms, fixed = _fixed_regressors(data, trend, start)
         lag_terms = (f"lag({name}, {lag})" for lag in range(1, lags + 1) for name in data.series)
         terms = (*lag_terms, *fixed_terms)
-        regressors = np.hstack([*_lags(data.values, lags, start), fixed])
+        regressors = np.hstack([*_lags(data, data.values, lags, start), fixed])
         _require_full_rank(data, start, regressors, terms)
-        fit = least_squares(regressors, data.values[start:])
+        fit = least_squares(regressors, data.values[data.rows(start)])
         covariance = fit.residuals.T @ fit.residuals / (len(regressors) - len(terms))
         return cls(
             data=data,
@@ -62,9 +62,9 @@ class Var(FittedSystem):
         n_obs, n_terms = self.regressors.shape
         fixed = self.regressors[:, self.lags * len(self.data.series) :]
         columns = [
-            *_lags(values, self.lags, self.start),
+            *_lags(self.data, values, self.lags, self.start),
             np.broadcast_to(fixed, (len(values), *fixed.shape)),
-            values[:, self.start :],
+            _at_lag(self.data, values, 0, self.start),
         ]
         # The triangle of [X Y] holds the coefficients and the residuals' sums of squares.
         triangle = _triangles(columns)
@@ -80,12 +80,18 @@ def periods_needed(data: SystemData, lags: int, trend: Trend) -> int:
     size = len(data.series)
     deterministic, _ = data.deterministic(trend, np.arange(0))
     n_terms = size * lags + len(deterministic) + len(data.exog_terms)
-    return data.first_usable_row(lags) + max(n_terms + size, 2)
+    start = data.first_usable_row(lags)
+    return start + data.left_out(start) + max(n_terms + size, 2)
 
 
-def _lags(values: Floats, lags: int, start: int) -> list[Floats]:
-    periods = values.shape[-2]
-    return [values[..., start - lag : periods - lag, :] for lag in range(1, lags + 1)]
+def _lags(data: SystemData, values: Floats, lags: int, start: int) -> list[Floats]:
+    return [_at_lag(data, values, lag, start) for lag in range(1, lags + 1)]
+
+
+def _at_lag(data: SystemData, values: Floats, lag: int, start: int) -> Floats:
+    """Over the estimation sample. Without a window it is a view, which a bootstrap need not copy."""
+    every = values[..., start - lag : values.shape[-2] - lag, :]
+    return every if data.window is None else every[..., data.window[start:], :]
 
 
 def _triangles(blocks: list[Floats]) -> Floats:
@@ -103,8 +109,8 @@ def _triangles(blocks: list[Floats]) -> Floats:
 
 
 def _fixed_regressors(data: SystemData, trend: Trend, start: int) -> tuple[tuple[str, ...], Floats]:
-    names, deterministic = data.deterministic(trend, np.arange(start, len(data.values)))
-    return (*names, *data.exog_terms), np.hstack([deterministic, data.exog[start:]])
+    names, deterministic = data.deterministic(trend, data.rows(start))
+    return (*names, *data.exog_terms), np.hstack([deterministic, data.exog[data.rows(start)]])
 
 
 def _levels_form(coefficients: Floats, covariance: Floats, lags: int, n_exog: int) -> LevelsForm:
@@ -114,17 +120,18 @@ def _levels_form(coefficients: Floats, covariance: Floats, lags: int, n_exog: in
 
 
 def _require_periods(data: SystemData, lags: int, trend: Trend, start: int) -> None:
-    needed = periods_needed(data, lags, trend) + start - data.first_usable_row(lags)
+    forgone = len(data.rows(data.first_usable_row(lags))) - len(data.rows(start))
+    needed = periods_needed(data, lags, trend) + forgone
     if len(data.values) < needed:
         raise ModelError(
             f"This VAR of {len(data.series)} series with {count(lags, 'lag')} needs at least {needed:,} "
             f"periods, and the sample has {len(data.values):,}. Use fewer lags, series or exogenous terms, "
-            "or a longer sample."
+            f"or a longer sample.{data.window_remark}"
         )
 
 
 def _require_full_rank(data: SystemData, start: int, regressors: Floats, terms: tuple[str, ...]) -> None:
-    outcomes = data.values[start:]
+    outcomes = data.values[data.rows(start)]
     constant = [name for name, column in zip(data.series, outcomes.T, strict=True) if np.ptp(column) == 0]
     if constant:
         raise ModelError(f"A VAR cannot explain a constant series. Remove {listing(constant)} from 'series'.")

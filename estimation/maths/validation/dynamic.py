@@ -3,13 +3,8 @@
 import numpy as np
 from scipy import linalg
 
-from estimation import limits
-from estimation.errors import ModelError
 from estimation.maths.numerics.arrays import Floats
-from estimation.maths.numerics.forward import LinearEquation, Regressors
-
-NUDGE = 1e-4
-"""In standard deviations: the shock from which responses are measured."""
+from estimation.maths.numerics.forward import LinearEquation, Regressors, path_responses
 
 
 def dynamic_forecast(
@@ -19,14 +14,8 @@ def dynamic_forecast(
 
     The standard errors are exact where y feeds back linearly, and otherwise those of the delta method.
     """
-    units, horizon = add_factors.shape
-    if units * horizon * max(horizon, len(equation.terms)) > limits.SIMULATED_VALUES:
-        raise ModelError(f"{horizon} periods of {units:,} units are too many to forecast. Use fewer periods.")
-    nudge = NUDGE * np.sqrt(error_covariance[0, 0])
-    # Path 0 has no shock, and path j a small one in period j.
-    paths = equation.forward(regressors, add_factors + nudge * np.eye(horizon + 1, horizon, k=-1)[:, None, :])
-    responses = np.moveaxis(paths[1:] - paths[0], 0, -1) / nudge
-    return paths[0], np.sqrt(((responses @ error_covariance) * responses).sum(axis=-1))
+    path, responses = path_responses(equation, regressors, add_factors, np.sqrt(error_covariance[0, 0]))
+    return path, np.sqrt(((responses @ error_covariance) * responses).sum(axis=-1))
 
 
 def panel_error_covariance(

@@ -1,7 +1,8 @@
 """The equations of time-series models, as the break test takes them.
 
 With lags held fixed, the bootstrap rejects a persistent but stable model up to a third of the time. Each
-draw therefore rebuilds the series from the model, lags and all (Diebold and Chen 1996).
+draw therefore rebuilds the series from the model, lags and all (Diebold and Chen 1996). A fit's data must
+end with its window.
 """
 
 from collections.abc import Callable
@@ -9,20 +10,20 @@ from functools import partial
 
 import numpy as np
 
-from estimation.maths.numerics.arrays import Floats, lagged
+from estimation.maths.numerics.arrays import Floats, lagged, spread_out
 from estimation.maths.timeseries import regression
 from estimation.maths.timeseries.dynamics import simulate
 from estimation.maths.timeseries.reduced_rank import build_design
-from estimation.maths.timeseries.system import FittedSystem
+from estimation.maths.timeseries.system import FittedSystem, SystemData
 from estimation.maths.timeseries.vecm import Vecm
 from estimation.maths.validation.breaks import BreakRegression
 
 
 def system_regression(fit: FittedSystem, equation: int) -> BreakRegression:
     """A VECM's relations are estimated again in each draw, but may not break."""
-    residuals = fit.residuals[None, :, equation]
+    regressors, residuals = (spread_out(each, fit.rows)[None] for each in (fit.regressors, fit.residuals))
     return BreakRegression(
-        fit.terms, fit.regressors[None], residuals, redraw=partial(_system_regressors, fit)
+        fit.terms, regressors, residuals[..., equation], redraw=partial(_system_regressors, fit)
     )
 
 
@@ -36,27 +37,33 @@ def equation_regression(
     """
     is_static = feedback is None and not fit.settings.ma
     redraw = None if is_static else partial(_equation_regressors, fit, feedback)
-    return BreakRegression(
-        fit.terms, fit.estimate.gradient[None], fit.residuals[None], is_static, redraw=redraw
+    gradient, residuals = (
+        spread_out(each, fit.rows)[None] for each in (fit.estimate.gradient, fit.residuals)
     )
+    return BreakRegression(fit.terms, gradient, residuals, is_static, redraw=redraw)
 
 
 def _system_regressors(fit: FittedSystem, signs: Floats) -> Floats:
     data, start = fit.data, fit.start
     _, deterministic = data.deterministic(fit.trend, np.arange(start, len(data.values)))
     values = np.tile(data.values, (len(signs), 1, 1))
-    shocks = signs[..., None] * fit.residuals
+    shocks = _signs(signs, data, start)[..., None] * fit.errors()
     values[:, start:] = simulate(fit.levels, data.values[:start], deterministic, data.exog[start:], shocks)
     if isinstance(fit, Vecm):
         design = build_design(data, values, fit.diff_lags, fit.deterministic, start)
         widths = np.cumsum([len(design.short_run_terms), len(design.long_run_terms)])
         short_run, long_run, _ = np.split(design.columns, widths, axis=-1)
-        return np.concatenate([long_run @ design.solve().relations(fit.rank), short_run], axis=-1)[:, None]
-    regressors = np.tile(fit.regressors, (len(signs), 1, 1))
-    size = len(data.series)
-    for lag in range(1, len(fit.levels.lag_matrices) + 1):
-        regressors[..., (lag - 1) * size : lag * size] = values[:, start - lag : -lag]
-    return regressors[:, None]
+        regressors = np.concatenate([long_run @ design.solve().relations(fit.rank), short_run], axis=-1)
+    else:
+        regressors, size = np.tile(fit.regressors, (len(signs), 1, 1)), len(data.series)
+        for lag in range(1, len(fit.levels.lag_matrices) + 1):
+            regressors[..., (lag - 1) * size : lag * size] = values[:, fit.rows - lag]
+    return spread_out(regressors.swapaxes(0, 1), fit.rows).swapaxes(0, 1)[:, None]
+
+
+def _signs(signs: Floats, data: SystemData, start: int) -> Floats:
+    """A period outside the window keeps the error that it had."""
+    return signs if data.window is None else np.where(data.window[start:], signs, 1.0)
 
 
 def _equation_regressors(
@@ -64,14 +71,13 @@ def _equation_regressors(
 ) -> Floats:
     _, observed = regression.design_matrix(fit.data, np.arange(fit.start, len(fit.data.values)))
     design = np.tile(observed, (len(signs), 1, 1))
-    errors, moving_average = signs * fit.residuals, fit.moving_average
+    errors, moving_average = _signs(signs, fit.data, fit.start) * fit.innovations, fit.moving_average
     earlier = [np.nan_to_num(lagged(errors, lag)) for lag in moving_average.lags]
     if feedback:
         outcomes = errors + sum(map(np.multiply, moving_average.coefficients, earlier))
-        slopes = fit.coefficients[: fit.kept.sum()]
-        for period in range(fit.n_obs):
+        for period in range(len(observed)):
             design[:, period, -len(fit.data.exog_terms) :] = feedback(outcomes[:, :period])
-            outcomes[:, period] += design[:, period, fit.kept] @ slopes
+            outcomes[:, period] += design[:, period, fit.kept] @ fit.slopes
     columns = np.dstack([design[..., fit.kept], *earlier])
     if not earlier:
         return columns[:, None]

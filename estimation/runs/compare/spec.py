@@ -1,17 +1,17 @@
 """The keys that differ between two specs, and between their policy files."""
 
-import json
 from collections.abc import Iterator
 
 from estimation.report.comparison import Change
 from estimation.runs.inputs import InputFile, Inputs
 from estimation.spec.document import read_document
+from estimation.spec.parameters import flow_style, take_parameters
 
 _ABSENT = object()
 
 
 def spec_changes(first: Inputs, second: Inputs) -> list[Change]:
-    changes = [Change("spec", "", each) for each in _differences(_tree(first.spec), _tree(second.spec), "")]
+    changes = [Change("spec", "", each) for each in _differences(_as_run(first), _as_run(second), "")]
     ours, theirs = _policies(first), _policies(second)
     # A policy that only one run has shows as a key of the spec. One that was renamed is still compared.
     pairs = [(ours.pop(name), theirs.pop(name)) for name in list(ours) if name in theirs]
@@ -28,6 +28,14 @@ def _policies(inputs: Inputs) -> dict[str, InputFile]:
     files = [file for block, file in inputs.files.items() if not holds_data(block)]
     names = [file.name for file in files]
     return {f"{file.name} {names[:at].count(file.name)}": file for at, file in enumerate(files)}
+
+
+def _as_run(inputs: Inputs) -> object:
+    """The spec, with its parameters as the run set them."""
+    document = read_document(inputs.spec.content, inputs.spec.name)
+    parameters = {name: each.plain() for name, each in take_parameters(document, inputs.settings).items()}
+    keys = {key: each.plain() for key, each in document.root.mapping.items()}
+    return keys | ({"parameters": parameters} if parameters else {})
 
 
 def _tree(file: InputFile) -> object:
@@ -53,9 +61,4 @@ def _keyed(value: object) -> dict[str, object] | None:
 
 
 def _show(value: object) -> str:
-    """As YAML's flow style writes it, but without quotes."""
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{key}: {_show(item)}" for key, item in value.items()) + "}"
-    if isinstance(value, list):
-        return f"[{', '.join(map(_show, value))}]"
-    return "not set" if value is _ABSENT else value if isinstance(value, str) else json.dumps(value)
+    return "not set" if value is _ABSENT else flow_style(value)

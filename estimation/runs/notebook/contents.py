@@ -47,6 +47,8 @@ def _obstacle(
         return "The step has no results in the run."
     if kind not in recipes:
         return f"The kind {kind} has no second implementation."
+    if reason := study.spec.steps[name].beyond_recipe(study.spec.steps):
+        return reason
     for section, needed in study.needs["steps", name]:
         if section == "steps" and needed in left_out:
             return f"It builds on the step '{needed}', which has no second implementation."

@@ -15,6 +15,7 @@ from estimation.runs.runner import Progress, execute
 from estimation.runs.storage import Packed, pack
 from estimation.runs.study import prepare
 from estimation.spec.loading import load_spec
+from estimation.spec.parameters import Overrides
 from estimation.steps.registry import KINDS
 
 
@@ -25,6 +26,7 @@ class Job:
     spec: InputFile
     files: dict[str, InputFile]
     today: date
+    settings: dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -45,21 +47,23 @@ Workers = Callable[[Iterator[Job], Rendering], Replies]
 """They take a job only when there is room for it, so a batch's files are never all in memory."""
 
 
-def read_job(path: Path) -> Job:
+def read_job(path: Path, settings: Overrides | None = None) -> Job:
     """Read a spec and every file that it names. The files' contents are left for the worker to check."""
-    inputs = spec_inputs(path)
-    spec = load_spec(inputs.spec.content, str(path), KINDS)
+    inputs = spec_inputs(path, settings)
+    spec = load_spec(inputs.spec.content, str(path), KINDS, settings)
     try:
         for block, file in named_files(spec):
             inputs.read(block, file)
     except ValueError:
         prepare(inputs)  # It raises this fault with its line, and all the others.
-    return Job(str(path), inputs.spec, inputs.files, inputs.today)
+    return Job(str(path), inputs.spec, inputs.files, inputs.today, inputs.settings)
 
 
 def work(job: Job, rendering: Rendering, progress: Progress | None = None) -> Reply:
     try:
-        inputs = Inputs(job.spec, Path(job.path), dict(job.files), job.today, frozen=True)
+        inputs = Inputs(
+            job.spec, Path(job.path), dict(job.files), job.today, frozen=True, settings=job.settings
+        )
         execution = execute(prepare(inputs), progress)
         return Done(execution.results, pack(execution, inputs, rendering))
     except Exception as error:

@@ -117,7 +117,7 @@ def missing_values(dataset: Dataset, model: Specification) -> dict[str, Flags]:
 
 def _lost_rows(dataset: Dataset, model: Specification, fit: PanelFit) -> LostRows:
     complete = model.data.complete
-    incomplete = dataset.present & ~complete
+    incomplete = dataset.present & model.window & ~complete
     has_values = dataset.present & ~np.any(list(missing_values(dataset, model).values()), axis=0)
     starts = has_values & ~np.pad(has_values[:, :-1], ((0, 0), (1, 0)))
     to_lags = incomplete & has_values & (starts.cumsum(axis=1) == 1) & (complete.cumsum(axis=1) == 0)

@@ -53,6 +53,11 @@ class Estimator:
     def time_effects(self) -> bool:
         return isinstance(self.options, PooledOptions | GmmOptions) and self.options.time_effects
 
+    @property
+    def single(self) -> "Estimator":
+        """One fit, for the tests that need one: itself, or a search's best candidate."""
+        return self
+
     def equations(self, *, own: bool = False) -> UnitEquations:
         """Each unit's intercept and slopes. Only a mean group has `own` slopes; the others share theirs."""
         data = self.specification.data

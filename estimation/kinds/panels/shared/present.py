@@ -63,6 +63,8 @@ Columns = Sequence[EstimatorColumn]
 
 def estimator_heading(view: StepView, estimator: str) -> str:
     """A label as the spec writes it, but a method's name in capitals."""
+    if view.step.kind != "panel":
+        return f"{estimator} of the search"
     method = view.table("statistics").first(estimator=estimator)["method"]
     return estimator.upper().replace("_", "-") if estimator == method else estimator
 

@@ -16,7 +16,9 @@ from estimation.maths.panel.gmm import InstrumentGroup
 from estimation.maths.panel.mean_group import COMMON_PROCESS
 from estimation.maths.panel.model import PanelData
 from estimation.spec.expressions import Expression, Formula
+from estimation.spec.schema import FitWindow
 from estimation.steps.lag_structure import lag_structure, term_lags
+from estimation.steps.window import in_window
 
 FIRST_GMM_LAG, LAST_GMM_LAG = 2, 4
 
@@ -30,6 +32,8 @@ class Specification:
     structure: LagStructure
     lags: Mapping[str, tuple[str, int]]
     """For each term, the variable that it lags and by how much."""
+    window: Flags
+    """The periods that the fit may use."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +51,7 @@ class Instruments:
         )
 
 
-def specification(dataset: Dataset, formula: Formula) -> Specification:
+def specification(dataset: Dataset, formula: Formula, window: FitWindow | None = None) -> Specification:
     if COMMON_PROCESS in formula.terms:
         raise ModelError(f"'{COMMON_PROCESS}' is the name of AMG's own term. Give the variable another.")
     if dataset.present.size * len(formula.terms) > limits.SIMULATED_VALUES:
@@ -61,15 +65,16 @@ def specification(dataset: Dataset, formula: Formula) -> Specification:
                 f"{variable} has no value in the sample. Check its definition and its units: "
                 "logit needs a fraction, and log a positive number."
             )
+    inside = in_window(window, dataset.periods)
     data = PanelData(
         units=dataset.units or (),
         periods=tuple(map(str, dataset.periods)),
         # A joined series has values also where a unit has no row, and those are not observations.
-        dependent=np.where(dataset.present, dataset.evaluate(formula.dependent), np.nan),
+        dependent=np.where(dataset.present & inside, dataset.evaluate(formula.dependent), np.nan),
         terms=tuple(map(str, formula.terms)),
         regressors=np.stack([dataset.evaluate(term) for term in formula.terms], axis=2),
     )
-    return Specification(formula, data, lag_structure(dataset, formula), term_lags(dataset, formula))
+    return Specification(formula, data, lag_structure(dataset, formula), term_lags(dataset, formula), inside)
 
 
 def instruments(dataset: Dataset, model: Specification, options: GmmOptions) -> Instruments:

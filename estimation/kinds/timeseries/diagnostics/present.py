@@ -7,9 +7,11 @@ from estimation.kinds.timeseries.shared.present.systems import (
     residual_test_table,
     statistic_cells,
 )
+from estimation.kinds.timeseries.shared.tables import TEST_NAMES
 from estimation.report import numbers
 from estimation.report.blocks import Block, Cell, Group, Span, Table
-from estimation.report.view import Rows, StepView
+from estimation.report.view import Rows, StepView, Value
+from estimation.words import count
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,59 @@ _AUTOCORRELATION = [test for family in _FAMILIES for test in family.statistics]
 
 
 def side_by_side(views: Sequence[StepView]) -> list[Block]:
+    equations = [view for view in views if view.statistics["model"] == "regression"]
+    systems = [view for view in views if view.statistics["model"] != "regression"]
+    return [*(_of_systems(systems) if systems else []), *(_of_equations(equations) if equations else [])]
+
+
+def _of_equations(views: Sequence[StepView]) -> list[Block]:
+    def line(test: Value, lag: Value) -> list[Cell]:
+        name = TEST_NAMES[str(test)] + (f", {count(int(lag), 'lag')}" if lag else "")
+        rows = [view.table("tests").first(test=test, lag=lag) for view in views]
+        return [name, *(cell for row in rows for cell in statistic_cells(row, views[0].digits))]
+
+    every = Rows([row for view in views for row in view.table("tests")])
+    searched = any(view.model.step.kind == "model_search" for view in views)
+    sentences = [
+        "The null hypotheses are no autocorrelation (Breusch-Godfrey), a constant variance (ARCH, "
+        "Breusch-Pagan and White), a linear form (RESET) and normality (Jarque-Bera). RESET is an F test, "
+        "and the others are χ² tests.",
+        "A search's residuals are those of its best model." * searched,
+        not_applicable_text(every.rows),
+        numbers.STARS_NOTE,
+    ]
+    names = [view.model.label(view.model.statistics["dependent"]) for view in views]
+    names = names if len(set(names)) == len(names) else [view.heading for view in views]
+    tests = Table(
+        key="residuals",
+        title="Residual diagnostics",
+        columns=["Test", *["Statistic", "p-value"] * len(views)],
+        spans=[Span("", 1), *(Span(name, 2) for name in names)],
+        body=[Group([line(*key) for key in dict.fromkeys((row["test"], row["lag"]) for row in every)])],
+        note=" ".join(filter(None, sentences)),
+    )
+    factors = Table(
+        key="collinearity",
+        title="Variance inflation factors",
+        columns=["Term", "Factor"],
+        body=[
+            Group(
+                [
+                    [view.label(row["term"]), numbers.number(row["vif"], 2)]
+                    for row in view.table("collinearity")
+                ],
+                name,
+            )
+            for name, view in zip(names, views, strict=True)
+        ],
+        note="The factor is 1 / (1 − R²) of the term's regression on the others. It is 1 if they are "
+        "uncorrelated.",
+        supporting=True,
+    )
+    return [tests, factors]
+
+
+def _of_systems(views: Sequence[StepView]) -> list[Block]:
     """Several models share each table, a group of rows for each."""
     headed = {view.heading if len(views) > 1 else "": view for view in views}
     models = " ".join(

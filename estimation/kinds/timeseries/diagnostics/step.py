@@ -1,9 +1,18 @@
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from estimation.data.calendar import periods_a_year
+from estimation.errors import ModelError
 from estimation.findings import Finding, FindingType
+from estimation.kinds.timeseries.diagnostics.equation import (
+    FUNCTIONAL_FORM,
+    collinearity_output,
+    equation_tests,
+)
+from estimation.kinds.timeseries.shared.equation import EquationName, FittedEquation
+from estimation.kinds.timeseries.shared.findings import BEST_MODEL_TESTED, best_model_findings
+from estimation.kinds.timeseries.shared.samples import sample_span
 from estimation.kinds.timeseries.shared.system_rows import ROUTINE_LAGS, residual_test_row, sample_row
-from estimation.kinds.timeseries.shared.systems import SystemModel, SystemName
+from estimation.kinds.timeseries.shared.systems import ResidualsName, SystemModel
 from estimation.kinds.timeseries.shared.tables import TEST_NAMES
 from estimation.maths.numerics.inference import HypothesisTest
 from estimation.maths.timeseries import diagnostics
@@ -25,10 +34,14 @@ class DiagnosticsStep(Step):
     """Test a model's residuals for autocorrelation, ARCH and normality.
 
     If none of `lm`, `breusch_godfrey` and `portmanteau` is given, all three run at lags that suit the data.
+    A single equation takes only `breusch_godfrey` and `arch`, and is also tested for heteroskedasticity,
+    its functional form and collinearity.
     """
 
-    model: SystemName
-    """A `var`, `vecm` or `vecm_search` step."""
+    shared_findings = (BEST_MODEL_TESTED,)
+
+    model: ResidualsName
+    """A `var`, `vecm`, `vecm_search` or `regression` step, or the best model of a `model_search`."""
     lm: Many[PositiveLags] | None = None
     """Lags to test one at a time."""
     breusch_godfrey: Many[PositiveLags] | None = None
@@ -39,6 +52,8 @@ class DiagnosticsStep(Step):
     """The lags of each multivariate ARCH test."""
 
     def run(self, context: Context) -> Output:
+        if isinstance(equation := context.outputs[self.model].model, FittedEquation):
+            return self._of_equation(equation, context.significance)
         model = context.model(self.model, SystemModel)
         outcomes: Outcomes = [
             *self._autocorrelation_tests(model),
@@ -52,6 +67,33 @@ class DiagnosticsStep(Step):
         ]
         tests = [residual_test_row(test, lag) for lag, test in outcomes]
         return Output({"tests": tests, "statistics": [sample_row(model)]}, findings)
+
+    def beyond_recipe(self, steps: Mapping[str, Step]) -> str | None:
+        is_equation = issubclass(steps[self.model].answers_to, EquationName)
+        return "The diagnostics of a single equation have no second implementation." if is_equation else None
+
+    def _of_equation(self, model: FittedEquation, significance: float) -> Output:
+        if self.lm or self.portmanteau:
+            raise ModelError("'lm' and 'portmanteau' are for a VAR or a VECM. Use 'breusch_godfrey'.")
+        equation, year = model.single, max(periods_a_year(model.periods), 2)
+        outcomes = equation_tests(
+            equation.fit, [1, year] if self.breusch_godfrey is None else self.breusch_godfrey, self.arch
+        )
+        findings = [
+            *best_model_findings(model),
+            *_equation_findings(outcomes, significance),
+            *_not_applicable(outcomes),
+        ]
+        statistics = {
+            "model": "regression",
+            **sample_span(equation.fitted_periods),
+            "n_regressors": len(equation.fit.terms),
+        }
+        tables = {
+            "tests": [residual_test_row(test, lag) for lag, test in outcomes],
+            "statistics": [statistics],
+        }
+        return Output(tables, findings).plus(collinearity_output(equation.fit))
 
     def _autocorrelation_tests(self, model: SystemModel) -> Iterator[tuple[int, HypothesisTest]]:
         given = (self.lm, self.breusch_godfrey, self.portmanteau)
@@ -112,6 +154,31 @@ def _distribution(outcomes: Outcomes, significance: float) -> Iterator[Finding]:
         yield RESIDUALS_NOT_NORMAL.note(
             f"The residuals are not normal: {evidence}. The estimates do not rest on normality, but Gaussian "
             "forecast intervals may misstate the tails. Look for outliers that an event dummy would explain."
+        )
+
+
+def _equation_findings(outcomes: Outcomes, significance: float) -> Iterator[Finding]:
+    if evidence := _rejection(outcomes, "breusch_godfrey", significance):
+        yield RESIDUAL_AUTOCORRELATION.warning(
+            f"The residuals are autocorrelated: {evidence}. Add lags, a missing driver or seasonal dummies."
+        )
+    variance = ("arch", "breusch_pagan", "white")
+    if rejections := [
+        text for name in variance if (text := _rejection(outcomes, name, significance / len(variance)))
+    ]:
+        yield RESIDUAL_HETEROSKEDASTICITY.note(
+            f"The residuals' variance is not constant: {listing(rejections)}. Classical standard errors and "
+            "forecast intervals assume that it is. A model of the series' log may fit better."
+        )
+    if evidence := _rejection(outcomes, "reset", significance):
+        yield FUNCTIONAL_FORM.note(
+            f"Powers of the fitted values improve the fit: {evidence}. The response may be stronger or "
+            "weaker under stress than a linear equation says. Try a log, a logit or an interaction."
+        )
+    if evidence := _rejection(outcomes, "jarque_bera", significance):
+        yield RESIDUALS_NOT_NORMAL.note(
+            f"The residuals are not normal: {evidence}. Forecast intervals may misstate the tails. Look for "
+            "outliers."
         )
 
 

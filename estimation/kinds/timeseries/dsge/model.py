@@ -17,6 +17,8 @@ from estimation.maths.dsge.state_space import StateSpace, kalman_filter, project
 from estimation.maths.numerics.arrays import Floats
 from estimation.maths.timeseries.forecast import Forecast, conditional
 from estimation.spec.expressions import Expression
+from estimation.spec.schema import FitWindow
+from estimation.steps.window import in_window, window_findings
 from estimation.words import count, listing
 
 VALUES_MISSING = FindingType(
@@ -34,6 +36,14 @@ class DsgeSample(ModelSample):
     @property
     def shocks(self) -> tuple[str, ...]:
         return (*SHOCKS.values(), "credit")[: len(self.series)]
+
+    def within(self, window: FitWindow | None) -> "DsgeSample":
+        """The filter takes the quarters that the window excludes for missing."""
+        inside = in_window(window, self.periods)
+        first, last = np.flatnonzero(inside)[[0, -1]]
+        values = np.where(inside[:, np.newaxis], self.values, np.nan)[first : last + 1]
+        findings = (*self.findings, *window_findings(window, self.periods))
+        return replace(self, periods=self.periods[first : last + 1], values=values, findings=findings)
 
     def until_complete(self) -> "DsgeSample":
         """Without the ragged end, which a forecast treats as given values of its first periods."""

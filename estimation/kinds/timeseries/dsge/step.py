@@ -15,6 +15,7 @@ from estimation.maths.dsge.posterior import Posterior, log_prior
 from estimation.maths.dsge.solution import NoSolutionError
 from estimation.maths.dsge.state_space import kalman_filter
 from estimation.steps.base import Context, Output, Table, TimeSeriesStep
+from estimation.steps.window import PERIODS_LEFT_OUT, Fits, in_window
 
 _REMEDY = (
     "Check the parameters. A single stable solution needs a policy rate that rises more than inflation "
@@ -22,16 +23,18 @@ _REMEDY = (
 )
 
 
-class DsgeStep(DsgeOptions, TimeSeriesStep):
+class DsgeStep(Fits, DsgeOptions, TimeSeriesStep):
     """The Smets-Wouters model, with a credit channel if asked: Bayesian estimates and impulse responses.
 
     A `forecast` step takes it as its `model`, for paths conditional on a scenario's credit growth.
     """
 
     answers_to = DsgeName
+    shared_findings = (PERIODS_LEFT_OUT,)
 
     def run(self, context: Context) -> Output:
-        sample = dsge_sample(context.data[self.data], self.observed)
+        whole = dsge_sample(context.data[self.data], self.observed)
+        sample = whole.within(self.sample)
         stored = (
             read_estimates(context.files[self.estimates.file], self.estimates) if self.estimates else None
         )
@@ -47,7 +50,7 @@ class DsgeStep(DsgeOptions, TimeSeriesStep):
         likelihood, prior = filtered.log_likelihood, log_prior(priors, values)
         if stored and not found:
             prior = stored.log_prior(values)
-        statistics = sample_span(sample.periods)
+        statistics = sample_span(sample.periods[in_window(self.sample, sample.periods)])
         results: dict[str, Table] = {
             "fit": [{"log_likelihood": likelihood, "log_prior": prior, "log_posterior": likelihood + prior}],
             "parameters": tables.parameter_rows(
@@ -67,7 +70,7 @@ class DsgeStep(DsgeOptions, TimeSeriesStep):
             results |= self._carried_over(stored, values, statistics)
         else:
             remarks += findings.prior_findings(priors, values)
-        return Output(results, remarks, DsgeModel(sample.until_complete(), values, system))
+        return Output(results, remarks, DsgeModel(whole.until_complete(), values, system))
 
     def _given(self, context: Context, sample: DsgeSample, stored: Stored | None) -> dict[str, float]:
         values = {name: each.calibrated for name, each in self.known.items() if each.calibrated is not None}

@@ -66,7 +66,9 @@ def _linearised(structure: Structure, outside: Outside) -> Floats:
         each: past.of(each.variable, past.periods) + _NUDGE * each.scale * nudges[:, at, ::-1]
         for at, each in enumerate(relations)
     }
-    solution = Solution(structure, past, Impositions(held), len(nudges))
+    # A search counts by its averaged coefficients, whose lags end where its candidates' do.
+    estimates = {each: each.equation.fit.slopes for each in relations if each.equation}
+    solution = Solution(structure, past, Impositions(held, slopes=estimates), len(nudges))
     last = np.array([solution.residuals(each)[:, -1] / each.scale for each in relations])
     return np.moveaxis((last[:, 1:] - last[:, :1]).reshape(size, size, length), -1, 0) / _NUDGE
 
@@ -82,7 +84,7 @@ def excess(relation: Relation, path: Floats) -> Floats:
     """How far a regression's path lies outside its sample's range, in multiples of that range."""
     if relation.equation is None:
         return np.zeros(path.shape)
-    sample = relation.equation.fit.data.values[:, 0]
+    sample = relation.equation.fit.data.values[relation.equation.fit.rows, 0]
     return np.asarray(np.maximum(np.maximum(path - sample.max(), sample.min() - path), 0) / np.ptp(sample))
 
 

@@ -30,7 +30,7 @@ def _method(view: StepView) -> str:
     sentences = [
         f"The sample ends in {view.statistics['origin']}. The central path solves "
         f"{count(len(view.table('equations')), 'equation')} together without shocks. Bounds are percentiles "
-        f"of {view.option('draws'):,} paths with {draws}, and take the coefficients as known."
+        f"of {view.option('draws'):,} paths with {draws}, and {_estimates(view)}."
     ]
     forecasts = view.table("forecasts")
     if scenario := view.option("calibrate"):
@@ -143,3 +143,9 @@ def _correlations(view: StepView) -> Iterator[Table]:
         "cover. The simulated shocks keep it.",
         supporting=True,
     )
+
+
+def _estimates(view: StepView) -> str:
+    if view.statistics.get("includes_estimates"):
+        return "allow for the uncertainty of the coefficients and of any search among models"
+    return "take the coefficients as known"

@@ -1,6 +1,6 @@
 """A system under one scenario: its central path, and the draws around it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -42,6 +42,9 @@ class System:
         return Outside(self.dataset, self.origin, self.horizon, scenario)
 
     def structure(self, scenario: Scenario | None) -> Structure:
+        return build_structure(self.relations, self.shown, self.is_given(scenario))
+
+    def is_given(self, scenario: Scenario | None) -> Callable[[Variable], bool]:
         """The scenario's paths for what the system determines must not make their inputs look exogenous."""
         if scenario:
             determined = {relation.variable for relation in self.relations}
@@ -53,11 +56,7 @@ class System:
             }
             scenario = replace(scenario, paths=exogenous)
         outside = self.outside(scenario)
-        return build_structure(
-            self.relations,
-            self.shown,
-            lambda each: bool(np.isfinite(outside.of(each, outside.periods)).all()),
-        )
+        return lambda each: bool(np.isfinite(outside.of(each, outside.periods)).all())
 
     def calibration(self, scenario: Scenario, loops: Sequence[Loop]) -> ByRelation:
         """The adjustments with which the central path meets the scenario's paths."""
@@ -95,6 +94,16 @@ class System:
         usable, findings = usable_draws(simulated, self.shown, loops, name)
         paths = {each: simulated.path(each)[usable] for each in (*structure.relations, *self.shown)}
         return SystemProjection(central, paths, [*path_findings(central, name), *findings])
+
+    def replay(
+        self, is_given: Callable[[Variable], bool], inputs: Impositions, series: Sequence[Variable]
+    ) -> tuple[Floats, Floats]:
+        """From an origin within the data: each series' central path, and the spread of its draws."""
+        structure, outside = build_structure(self.relations, self.shown, is_given), self.outside(None)
+        central = Solution(structure, outside, Impositions())
+        simulated = Solution(structure, outside, inputs, len(next(iter(inputs.shocks.values()))))
+        draws = np.ma.masked_invalid([simulated.path(each) for each in series])
+        return np.array([central.path(each)[0] for each in series]), draws.std(axis=1, ddof=1).filled(np.nan)
 
     def check_room(self, structure: Structure, draws: int, scenarios: int) -> None:
         kept = (2 * scenarios + 1) * (len(self.relations) + len(self.shown))

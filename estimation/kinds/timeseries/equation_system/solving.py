@@ -36,6 +36,8 @@ class Impositions:
     """Added to its constant."""
     shocks: ByRelation = field(default_factory=dict)
     """Its innovations, which also pass through its MA terms."""
+    slopes: ByRelation = field(default_factory=dict)
+    """Each draw's own coefficients, in place of its estimates."""
 
 
 class Solution:
@@ -66,7 +68,10 @@ class Solution:
 
     def residuals(self, relation: Relation) -> Floats:
         """What the path has beyond the relation's own prediction, without shocks or adjustments."""
-        predicted = [self._predicted(relation, at, None) for at in range(self.depth, len(self.calendar))]
+        slopes = self.inputs.slopes.get(relation)
+        predicted = [
+            self._predicted(relation, at, slopes=slopes) for at in range(self.depth, len(self.calendar))
+        ]
         return self.path(relation.variable) - np.column_stack(predicted)
 
     def _solve(self, group: list[Variable], at: int) -> None:
@@ -112,7 +117,7 @@ class Solution:
 
     def _determined(self, relation: Relation, at: int) -> Floats:
         step, inputs = at - self.depth, self.inputs
-        value = self._predicted(relation, at, inputs.shocks.get(relation))
+        value = self._predicted(relation, at, inputs.shocks.get(relation), inputs.slopes.get(relation))
         if relation in inputs.adjustments:
             value = value + inputs.adjustments[relation][:, step]
         if relation in inputs.held:
@@ -120,12 +125,28 @@ class Solution:
             value = np.where(np.isnan(held), value, held)
         return np.where(np.isfinite(value), value, np.nan)
 
-    def _predicted(self, relation: Relation, at: int, shocks: Floats | None) -> Floats:
+    def _predicted(
+        self, relation: Relation, at: int, shocks: Floats | None = None, slopes: Floats | None = None
+    ) -> Floats:
+        if relation.equation is None:
+            return self._terms(relation, at)[:, 0]
+        fit, ahead = relation.equation.fit, at - self.depth + 1
+        design, error = (
+            fit.design(self._terms(relation, at), ahead),
+            fit.error(ahead, None if shocks is None else shocks[:, :ahead]),
+        )
+        if slopes is not None:
+            return np.asarray(np.vecdot(design, slopes) + error)
+        if memory := fit.memory:
+            earlier = [
+                fit.design(self._terms(relation, self.depth + step), step + 1) for step in range(ahead - 1)
+            ]
+            error = error + memory.carried(earlier, len(self.outside.periods))
+        return np.asarray(design @ fit.slopes + error)
+
+    def _terms(self, relation: Relation, at: int) -> Floats:
         regressors = np.zeros((self.rows, len(relation.terms)))
         for column, term in enumerate(relation.terms):
             if term:
                 regressors[:, column] = self.values(term[0])[:, at - term[1]]
-        if relation.equation is None:
-            return regressors[:, 0]
-        ahead = at - self.depth + 1
-        return relation.equation.fit.predict(regressors, ahead, None if shocks is None else shocks[:, :ahead])
+        return regressors

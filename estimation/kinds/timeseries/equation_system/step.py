@@ -1,5 +1,6 @@
 from collections.abc import Mapping, Sequence
-from typing import Literal, Self
+from dataclasses import replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -7,28 +8,33 @@ from pydantic import model_validator
 
 from estimation.data.dataset import Dataset
 from estimation.data.future import SCENARIO_OVERLAPS_SAMPLE
+from estimation.data.scenario import Scenario
 from estimation.errors import ModelError
 from estimation.kinds.timeseries.equation_system.diagnosis import Loop, find_loops
+from estimation.kinds.timeseries.equation_system.draws import Residuals, Simulation, shared_residuals
 from estimation.kinds.timeseries.equation_system.findings import (
     identity_findings,
     simultaneity_findings,
     stability_findings,
 )
 from estimation.kinds.timeseries.equation_system.projection import System, SystemProjection
-from estimation.kinds.timeseries.equation_system.solving import Impositions
 from estimation.kinds.timeseries.equation_system.structure import Relation, Structure, regression
 from estimation.kinds.timeseries.shared import fans
 from estimation.kinds.timeseries.shared.equation import EquationName, FittedEquation
+from estimation.kinds.timeseries.shared.projection import Uncertainty, includes_estimates
+from estimation.kinds.timeseries.shared.replay import EquationSystemName, SystemOutlooks
 from estimation.maths.numerics.arrays import Floats
-from estimation.maths.stress.equations import correlation, normal_shocks, resampled_shocks
+from estimation.maths.stress.equations import correlation
 from estimation.maths.timeseries.forecast import Forecast
 from estimation.spec.expressions import Expression
 from estimation.spec.options import Horizon, Many, PathDraws, Probability, Some
 from estimation.spec.references import ScenarioName
-from estimation.spec.scenarios import ForecastName
 from estimation.steps.base import Context, Output, Table, TimeSeriesStep, rows_of
-from estimation.steps.outlook import Outlook, Outlooks
+from estimation.steps.outlook import Outlook
 from estimation.words import listing
+
+REPLAY_DRAWS = 1000
+"""At each origin of a backtest, which needs only their standard deviation."""
 
 
 class EquationSystem(TimeSeriesStep):
@@ -39,11 +45,11 @@ class EquationSystem(TimeSeriesStep):
     """
 
     default_section = "main"
-    answers_to = ForecastName
+    answers_to = EquationSystemName
     shared_findings = (SCENARIO_OVERLAPS_SAMPLE,)
 
     equations: Some[EquationName]
-    """The `regression` steps, fitted on this data set or on one that it joins."""
+    """The `regression` or `model_search` steps, fitted on this data set or on one that it joins."""
     macro: Many[EquationName] = []
     """Further ones that form an exogenous block: it is an error if any of the others moves them."""
     identities: dict[Expression, Expression] = {}
@@ -56,12 +62,15 @@ class EquationSystem(TimeSeriesStep):
     """A scenario whose paths are met by adjusting the constants. Every scenario keeps the adjustments."""
     show: Many[Expression] = []
     """What the report shows. By default, the series of `equations` and `identities`."""
-    residuals: Literal["normal", "bootstrap"] = "normal"
+    residuals: Residuals = "normal"
     """How future ones are drawn: normal with the past ones' correlation, or from whole periods of them."""
     coverage: Probability | None = None
     """The probability within the bands. By default, 1 − `significance`."""
     draws: PathDraws = 4000
     """Simulated paths behind the bands."""
+    uncertainty: Uncertainty | None = None
+    """What the bands allow for: future `shocks` alone, or also the `estimates`, that is the coefficients and
+    the choice of model. The second is the default if any equation is a `model_search`."""
 
     @model_validator(mode="after")
     def _options_fit_together(self) -> Self:
@@ -93,12 +102,14 @@ class EquationSystem(TimeSeriesStep):
         structure = system.structure(next(iter(scenarios.values())))
         self._check_macro_block(structure, list(fitted))
         system.check_room(structure, self.draws, len(scenarios))
-        loops, residuals = find_loops(structure, system.outside(None)), _shared_residuals(equations)
-        inputs = Impositions(
+        loops, residuals = find_loops(structure, system.outside(None)), shared_residuals(equations.values())
+        is_drawn = includes_estimates(self.uncertainty, equations.values())
+        simulation = Simulation(self.residuals, self.draws, is_drawn, context.random)
+        inputs = replace(
+            simulation.inputs(fitted, self.horizon),
             adjustments=system.calibration(context.scenarios[self.calibrate], loops)
             if self.calibrate
             else {},
-            shocks=self._shocks(context, fitted, residuals),
         )
         projections = {
             name: system.project(scenario, inputs, loops, is_calibrated=name == self.calibrate)
@@ -111,7 +122,11 @@ class EquationSystem(TimeSeriesStep):
             "history": fans.history(dataset, observed, shown, self.horizon),
             "equations": self._equations(structure, loops, list(fitted)),
             "correlations": _correlations(list(equations), residuals),
-            "statistics": [fans.statistics(system.origin, coverage) | {"n_residuals": len(residuals)}],
+            "statistics": [
+                fans.statistics(system.origin, coverage)
+                | {"n_residuals": len(residuals)}
+                | ({"includes_estimates": True} if is_drawn else {})
+            ],
         }
         findings = [
             *identity_findings(dataset, identities),
@@ -120,7 +135,8 @@ class EquationSystem(TimeSeriesStep):
             *(finding for each in projections.values() for finding in each.findings),
         ]
         outlooks = {name: _outlook(relations, each, coverage) for name, each in projections.items()}
-        return Output(tables, findings, Outlooks(outlooks))
+        model = _replayable(outlooks, system, next(iter(scenarios.values())), shown, simulation)
+        return Output(tables, findings, model)
 
     def _check_macro_block(self, structure: Structure, fitted: list[Relation]) -> None:
         others = fitted[len(self.macro) :]
@@ -134,14 +150,6 @@ class EquationSystem(TimeSeriesStep):
                     f"The macro block must be exogenous, but {relation} depends on {listing(feedback)}. "
                     f"Remove those terms, or move {relation} from 'macro' to 'equations'."
                 )
-
-    def _shocks(
-        self, context: Context, fitted: Mapping[Relation, FittedEquation], residuals: Floats
-    ) -> dict[Relation, Floats]:
-        """The same under every scenario."""
-        draw = normal_shocks if self.residuals == "normal" else resampled_shocks
-        shocks = draw(residuals, (self.draws, self.horizon), context.random())
-        return {each: shocks[..., at] * fitted[each].fit.sigma for at, each in enumerate(fitted)}
 
     def _equations(self, structure: Structure, loops: Sequence[Loop], fitted: list[Relation]) -> Table:
         """In the order of solution. Relations that share a `stage` are solved at once."""
@@ -191,10 +199,35 @@ def _origin(dataset: Dataset, equations: Mapping[str, FittedEquation]) -> pd.Per
     return origin
 
 
-def _shared_residuals(equations: Mapping[str, FittedEquation]) -> Floats:
-    """Periods by equations, over the periods that all of them cover."""
-    shared = min(equation.fit.n_obs for equation in equations.values())
-    return np.column_stack([equation.fit.residuals[-shared:] for equation in equations.values()])
+def _replayable(
+    outlooks: Mapping[str, Outlook],
+    system: System,
+    scenario: Scenario | None,
+    shown: Sequence[Expression],
+    simulation: Simulation,
+) -> SystemOutlooks:
+    """The scenario says which series are exogenous. No calibration is replayed."""
+    equations = {each.name: each.equation for each in system.relations if each.equation}
+    series = tuple(dict.fromkeys([*(each.series for each in system.relations), *shown]))
+    variables, is_given = list(map(system.dataset.as_variable, series)), system.is_given(scenario)
+    endogenous = system.structure(scenario).needs
+    realised = [
+        term
+        for each in equations.values()
+        for term in each.formula.terms
+        if each.dataset.as_variable(term.base) not in endogenous
+    ]
+
+    def replay(refits: Sequence[FittedEquation], origin: pd.Period, horizon: int) -> tuple[Floats, Floats]:
+        fitted = {regression(name, each): each for name, each in zip(equations, refits, strict=True)}
+        relations = [*fitted, *(each for each in system.relations if not each.equation)]
+        earlier = replace(system, relations=relations, origin=origin, horizon=horizon)
+        brief = replace(simulation, draws=min(simulation.draws, REPLAY_DRAWS), includes_estimates=False)
+        return earlier.replay(is_given, brief.inputs(fitted, horizon), variables)
+
+    return SystemOutlooks(
+        outlooks, system.dataset, list(equations.values()), series, tuple(dict.fromkeys(realised)), replay
+    )
 
 
 def _correlations(names: list[str], residuals: Floats) -> Table:

@@ -1,4 +1,5 @@
 from collections.abc import Sequence
+from itertools import compress
 
 from estimation.kinds.timeseries.shared.present.fans import fan_figure, paths_table, scenarios_shown
 from estimation.report import numbers
@@ -66,10 +67,12 @@ def _table(views: Sequence[StepView], name: str, centre: str, title: str, *, sup
 
 def _method(views: Sequence[StepView]) -> str:
     origins = listing(dict.fromkeys(view.table("statistics").texts("origin")[0] for view in views))
-    text = (
-        f"The sample ends in {origins}. Intervals assume normal errors, and take the coefficients and the "
-        "exogenous paths as known."
-    )
+    drawn = [bool(view.statistics.get("includes_estimates")) for view in views]
+    known = "take the coefficients and the exogenous paths as known"
+    if any(drawn):
+        whose = "" if all(drawn) else f" of {listing(view.heading for view in compress(views, drawn))}"
+        known = f"allow for the uncertainty of the coefficients{whose} and of any search among models"
+    text = f"The sample ends in {origins}. Intervals assume normal errors, and {known}."
     given: dict[str, list[str]] = {}
     for scenario in scenarios_shown(views):
         fixed = [

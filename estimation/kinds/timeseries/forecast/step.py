@@ -1,16 +1,19 @@
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 from scipy.special import ndtri
 
 from estimation import limits
 from estimation.data.calendar import span
+from estimation.data.dataset import Dataset
 from estimation.data.future import SCENARIO_OVERLAPS_SAMPLE, Future
 from estimation.data.scenario import Scenario
 from estimation.errors import ModelError
 from estimation.kinds.timeseries.shared import fans
+from estimation.kinds.timeseries.shared.equation import EquationName, FittedEquation
 from estimation.kinds.timeseries.shared.findings import RAGGED_END
-from estimation.kinds.timeseries.shared.systems import Forecaster, ForecasterName
+from estimation.kinds.timeseries.shared.projection import Uncertainty, equation_outlook, includes_estimates
+from estimation.kinds.timeseries.shared.systems import Forecaster, ForecasterName, ModelSample
 from estimation.maths.numerics.arrays import Floats
 from estimation.results import Finding
 from estimation.spec.expressions import Expression
@@ -27,7 +30,7 @@ _SHOCK_DIGITS = 9
 
 
 class ForecastStep(Step):
-    """Forecasts of a VAR, a VECM, a search's winner or a DSGE model, with intervals, under each scenario.
+    """Forecasts of a regression, a VAR, a VECM, a search or a DSGE model, with intervals, by scenario.
 
     A scenario gives the exogenous paths. Where it also fixes an endogenous series, the others are forecast
     conditional on that.
@@ -48,25 +51,59 @@ class ForecastStep(Step):
     coverage: Probability | None = None
     """The probability within the intervals. By default, 1 − `significance`."""
     draws: PathDraws = 4000
-    """Simulated paths behind the intervals of `show`."""
+    """Simulated paths behind the intervals of `show`, and behind `uncertainty: estimates`."""
+    uncertainty: Uncertainty | None = None
+    """What the intervals allow for: future `shocks` alone, or also the `estimates`, that is the coefficients
+    and the choice of model. The second is for a `regression`, and is the default for a `model_search`."""
+
+    def beyond_recipe(self, steps: Mapping[str, Step]) -> str | None:
+        is_equation = issubclass(steps[self.model].answers_to, EquationName)
+        return "The forecast of a single equation has no second implementation." if is_equation else None
 
     def run(self, context: Context) -> Output:
-        model = context.model(self.model, Forecaster)  # type: ignore[type-abstract]
-        coverage = self.coverage or 1 - context.significance
-        outlooks = {
-            name: project(model, self.horizon, scenario, coverage)
-            for name, scenario in context.scenarios_named(self.scenarios).items()
-        }
-        shown = self.show or list(model.sample.series)
-        tables: dict[str, Table] = {
+        coverage, model = self.coverage or 1 - context.significance, context.outputs[self.model].model
+        scenarios, statistics = context.scenarios_named(self.scenarios), {}
+        tables: dict[str, Table] = {}
+        if isinstance(model, FittedEquation):
+            exog = tuple(
+                term
+                for term in model.formula.terms
+                if term in model.fit.terms and term not in model.structure.own_lags
+            )
+            sample = ModelSample(model.dataset, (model.formula.dependent,), exog, model.periods, ())
+            statistics["includes_estimates"] = is_drawn = includes_estimates(self.uncertainty, [model])
+            self._require_room(model.dataset, len(model.formula.terms) * is_drawn)
+            outlooks = {
+                name: equation_outlook(
+                    model,
+                    Future(model.dataset, model.periods[-1], self.horizon, scenario),
+                    coverage,
+                    self.draws,
+                    context.random("estimates") if is_drawn else None,
+                )
+                for name, scenario in scenarios.items()
+            }
+        else:
+            system = context.model(self.model, Forecaster)  # type: ignore[type-abstract]
+            if self.uncertainty == "estimates":
+                raise ModelError("'uncertainty: estimates' is for a regression or a model search. Remove it.")
+            sample = system.sample
+            outlooks = {
+                name: project(system, self.horizon, each, coverage) for name, each in scenarios.items()
+            }
+            if system.shocks:
+                tables["shocks"] = [
+                    row for name, each in outlooks.items() for row in _shocks(name, system, each)
+                ]
+        shown = self.show or list(sample.series)
+        tables = {
             "forecasts": [row for name, outlook in outlooks.items() for row in _forecasts(name, outlook)],
             "shown": [row for each in outlooks.items() for row in self._shown(*each, shown, context)],
-            "history": fans.history(model.sample.dataset, model.sample.periods, shown, self.horizon),
-            "statistics": [fans.statistics(model.sample.periods[-1], coverage)],
+            "history": fans.history(sample.dataset, sample.periods, shown, self.horizon),
+            "statistics": [fans.statistics(sample.periods[-1], coverage) | statistics],
+            **tables,
         }
-        if model.shocks:
-            tables["shocks"] = [row for name, each in outlooks.items() for row in _shocks(name, model, each)]
-        findings = [finding for outlook in outlooks.values() for finding in _findings(model, outlook)]
+        findings = [finding for outlook in outlooks.values() for finding in _findings(sample, outlook)]
         return Output(tables, findings, Outlooks(outlooks))
 
     def _shown(self, scenario: str, outlook: Outlook, shown: list[Expression], context: Context) -> Table:
@@ -83,15 +120,15 @@ class ForecastStep(Step):
             yield from fans.shown(scenario, series, central.periods, path, bands)
 
     def _draw(self, outlook: Outlook, context: Context) -> Floats:
-        dataset = outlook.future.dataset
-        values_a_draw = (len(dataset.calendar) + self.horizon) * (
-            len(dataset.names_in_use()) + len(outlook.series)
-        )
+        self._require_room(outlook.future.dataset, len(outlook.series))
+        return outlook.forecast.draw(self.draws, context.random())  # The same draws under every scenario.
+
+    def _require_room(self, dataset: Dataset, n_series: int) -> None:
+        values_a_draw = (len(dataset.calendar) + self.horizon) * (len(dataset.names_in_use()) + n_series)
         if self.draws * values_a_draw > limits.SIMULATED_VALUES:
             raise ModelError(
                 f"There is room for {limits.SIMULATED_VALUES // values_a_draw:,} draws. Lower 'draws'."
             )
-        return outlook.forecast.draw(self.draws, context.random())  # The same draws under every scenario.
 
 
 def project(model: Forecaster, horizon: int, scenario: Scenario | None, coverage: float) -> Outlook:
@@ -119,7 +156,7 @@ def _shocks(scenario: str, model: Forecaster, outlook: Outlook) -> Table:
         yield {"scenario": scenario, "shock": names[shock], "period": periods[at], "size": size}
 
 
-def _findings(model: Forecaster, outlook: Outlook) -> Iterator[Finding]:
+def _findings(sample: ModelSample, outlook: Outlook) -> Iterator[Finding]:
     future, is_fixed = outlook.future, outlook.forecast.is_fixed
     yield from future.findings
     observed = future.periods[(future.periods <= future.last_observed) & is_fixed.any(axis=1)]
@@ -129,7 +166,7 @@ def _findings(model: Forecaster, outlook: Outlook) -> Iterator[Finding]:
             f"The model's sample ends in {future.periods[0] - 1}, but the data go on to {span(observed)} for "
             f"{names}. The forecast is conditional on those values; end the sample sooner to leave them out."
         )
-    if future.scenario and not model.sample.exog and not is_fixed.any():
+    if future.scenario and not sample.exog and not is_fixed.any():
         yield SCENARIO_WITHOUT_EFFECT.warning(
             f"The scenario '{future.scenario.name}' changes nothing: the model has no exogenous terms, and "
             f"the scenario fixes none of {listing(outlook.series)} in {span(future.periods)}. Check its "

@@ -13,11 +13,11 @@ class JohansenStep(LaggedOptions):
     shared_findings = (*RANK_FINDINGS, LONGEST_LAG_SELECTED, SAMPLE_TRIMMED, SHORT_SAMPLE)
 
     def run(self, context: Context) -> Output:
-        sample = self.sample(context)
+        sample = self.system(context)
         diff_lags, choice = self.chosen_lags(sample, context.significance)
         tests = johansen(sample.data, diff_lags, self.deterministic)
         ranks = rank_output(tests, self.critical_values, context.significance, bool(sample.exog))
         n_regressors = fewest_observations(sample.data, diff_lags, self.deterministic) - len(self.series)
         findings = [*sample.findings, *short_system_findings(tests.n_obs, n_regressors), *ranks.findings]
-        used = sample_span(sample.periods[-tests.n_obs :])
+        used = sample_span(sample.periods[sample.data.rows(0)[-tests.n_obs :]])
         return Output({**ranks.tables, "statistics": [used]}, findings).plus(choice)

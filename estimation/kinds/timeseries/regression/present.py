@@ -228,9 +228,11 @@ def _draw(equations: Sequence[tuple[str, StepView]], canvas: Canvas) -> None:
     columns = charts.grid_columns(len(equations))
     for (heading, view), axes in zip(equations, charts.panels(canvas, len(equations), columns), strict=True):
         fitted = view.table("fitted")
-        time = charts.years(fitted.texts("period"))
-        axes.plot(time, fitted.floats("actual"), label="Actual")
-        axes.plot(time, fitted.floats("fitted"), label="Fitted", linestyle="--", linewidth=1)
+        periods = fitted.texts("period")
+        axes.plot(*charts.with_gaps(periods, fitted.floats("actual")), label="Actual")
+        axes.plot(
+            *charts.with_gaps(periods, fitted.floats("fitted")), label="Fitted", linestyle="--", linewidth=1
+        )
         axes.set_title(textwrap.fill(heading, 96 // columns, max_lines=2))
         charts.time_axis(axes)
     charts.legend(canvas)

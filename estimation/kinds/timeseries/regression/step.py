@@ -18,16 +18,17 @@ from estimation.maths.timeseries.regression_diagnostics import breusch_godfrey, 
 from estimation.spec.expressions import Formula
 from estimation.spec.options import Lags, Many, PositiveLags
 from estimation.steps.base import Context, Output, Table, TimeSeriesStep, row, rows_of
+from estimation.steps.window import PERIODS_LEFT_OUT, Fits
 
 MOST_MA_TERMS = 24
 
 
-class RegressionStep(TimeSeriesStep):
+class RegressionStep(Fits, TimeSeriesStep):
     """One equation on a time series, with chosen lags, interactions, dummies and moving-average errors."""
 
     default_section = "main"
     answers_to = EquationName
-    shared_findings = (SAMPLE_TRIMMED,)
+    shared_findings = (PERIODS_LEFT_OUT, SAMPLE_TRIMMED)
 
     formula: Formula
     """The equation, such as `y ~ lag(y, 1) + x + x:z + during(2008Q4)`. It always has a constant."""
@@ -50,7 +51,9 @@ class RegressionStep(TimeSeriesStep):
 
     def run(self, context: Context) -> Output:
         settings = RegressionSettings(self.covariance, self.bandwidth, tuple(sorted(self.ma)))
-        equation = fit_equation(context.data[self.data], self.formula, settings, seasonal=self.seasonal)
+        equation = fit_equation(
+            context.data[self.data], self.formula, settings, seasonal=self.seasonal, window=self.sample
+        )
         lags = max(periods_a_year(equation.periods), 2)
         autocorrelation = breusch_godfrey(equation.fit, lags)
         tables: dict[str, Table] = {
@@ -90,7 +93,7 @@ def _statistics(equation: FittedEquation) -> dict[str, object]:
     fit = equation.fit
     return {
         "dependent": equation.formula.dependent,
-        **sample_span(equation.periods),
+        **sample_span(equation.fitted_periods),
         **row(fit_statistics(fit)),
         "bandwidth": fit.bandwidth,
         "persistence": equation.persistence if equation.has_own_lags else None,
@@ -106,5 +109,8 @@ def _test(test: HypothesisTest, lag: int | None) -> dict[str, object]:
 
 
 def _fitted(equation: FittedEquation) -> Table:
-    actual, errors = equation.fit.data.values[:, 0], equation.fit.residuals * equation.fit.estimate.spreads
-    return rows_of(period=equation.periods, actual=actual, fitted=actual - errors, residual=errors)
+    actual, errors = (
+        equation.fit.data.values[equation.fit.rows, 0],
+        equation.fit.residuals * equation.fit.estimate.spreads,
+    )
+    return rows_of(period=equation.fitted_periods, actual=actual, fitted=actual - errors, residual=errors)

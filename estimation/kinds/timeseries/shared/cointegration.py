@@ -27,6 +27,7 @@ from estimation.maths.timeseries.vecm import Vecm, beta_std_errors, weak_exogene
 from estimation.spec.expressions import Expression
 from estimation.spec.options import Lags, Some
 from estimation.steps.base import Context, Output, Table, row
+from estimation.steps.window import PERIODS_LEFT_OUT
 from estimation.words import p_value_text, percent
 
 CRITICAL_VALUES_DISAGREE = FindingType(
@@ -43,6 +44,7 @@ RANK_TESTS_DISAGREE = FindingType("rank_tests_disagree", "The trace and maximum-
 
 
 RANK_FINDINGS = (
+    PERIODS_LEFT_OUT,
     CRITICAL_VALUES_DISAGREE,
     CRITICAL_VALUES_DOUBTFUL,
     EXOG_CRITICAL_VALUES,
@@ -79,9 +81,11 @@ class CointegrationOptions(SystemOptions, ABC):
             raise ValueError(gap)
         return self
 
-    def sample(self, context: Context, drivers: Sequence[Expression] = ()) -> SystemSample:
+    def system(self, context: Context, drivers: Sequence[Expression] = ()) -> SystemSample:
         exog = [*drivers, *self.exog_terms]
-        return system_sample(context.data[self.data], self.series, exog, seasonal=self.seasonal)
+        return system_sample(
+            context.data[self.data], self.series, exog, seasonal=self.seasonal, window=self.sample
+        )
 
 
 class LaggedOptions(ChoosesLags, CointegrationOptions, ABC):

@@ -9,7 +9,10 @@ import pandas as pd
 from estimation.data.calendar import first_season, span
 from estimation.data.dataset import Dataset
 from estimation.errors import ModelError
-from estimation.kinds.timeseries.shared.samples import contiguous_sample, seasons_of
+from estimation.kinds.timeseries.shared.samples import ContiguousSample, contiguous_sample, seasons_of
+from estimation.kinds.timeseries.shared.systems import ForecasterName, ResidualsName
+from estimation.maths.numerics.arrays import Floats
+from estimation.maths.numerics.forward import Regressors
 from estimation.maths.panel.effects import Effect, LagStructure, effects
 from estimation.maths.panel.model import PanelFit
 from estimation.maths.timeseries.regression import RegressionFit, RegressionSettings, fit_regression
@@ -17,10 +20,11 @@ from estimation.maths.timeseries.system import SystemData
 from estimation.results import Finding
 from estimation.spec.expressions import Expression, Formula
 from estimation.spec.references import RefittableName
+from estimation.spec.schema import FitWindow
 from estimation.steps.lag_structure import lag_structure
 
 
-class EquationName(RefittableName):
+class EquationName(ForecasterName, ResidualsName, RefittableName):
     """A step whose model is a `FittedEquation`."""
 
 
@@ -30,17 +34,34 @@ class FittedEquation:
     formula: Formula
     structure: LagStructure
     periods: pd.PeriodIndex
-    """The estimation sample: the periods of the rows of `fit.data` and of the residuals."""
+    """Those of the rows of `fit.data`. Forecasts start after the last."""
     fit: RegressionFit
     findings: tuple[Finding, ...]
     """About the sample."""
 
+    @property
+    def fitted_periods(self) -> pd.PeriodIndex:
+        """The estimation sample, and so the periods of the residuals."""
+        return self.periods[self.fit.rows]
+
+    @property
+    def single(self) -> "FittedEquation":
+        """One least-squares or likelihood fit, for the tests that need one: itself, or a search's best."""
+        return self
+
     def up_to(self, period: pd.Period) -> Self:
         """Refitted on the periods up to and including this one."""
+        rows = self.rows_up_to(period)
+        return replace(self, periods=self.periods[:rows], fit=self.fit.refit(self.fit.data.head(rows)))
+
+    def rows_up_to(self, period: pd.Period) -> int:
         if period not in self.periods:
             raise ModelError(f"{period} is outside the equation's sample, {span(self.periods)}.")
-        rows = period.ordinal - self.periods[0].ordinal + 1
-        return replace(self, periods=self.periods[:rows], fit=self.fit.refit(self.fit.data.head(rows)))
+        return int(period.ordinal - self.periods[0].ordinal + 1)
+
+    def mean_path(self, regressors: Regressors, recursion: Floats) -> Floats:
+        """Its own `recursion`, unless it averages members that feed back by more than plain lags."""
+        return recursion
 
     @property
     def has_own_lags(self) -> bool:
@@ -79,14 +100,14 @@ class FittedEquation:
         return [replace(effect, long_run=None) for effect in found] if self.other_feedback else found
 
 
-def fit_equation(
-    dataset: Dataset, formula: Formula, settings: RegressionSettings, *, seasonal: bool
-) -> FittedEquation:
+def equation_data(
+    dataset: Dataset, formula: Formula, window: FitWindow | None, *, seasonal: bool
+) -> tuple[SystemData, ContiguousSample]:
     seasons = seasons_of(dataset, seasonal=seasonal)
     for name in (f"season_{season}" for season in range(1, seasons)):
         if name in formula.terms:
             raise ModelError(f"'{name}' is the name of a seasonal dummy. Give the variable another.")
-    used = contiguous_sample(dataset, [formula.dependent, *formula.terms])
+    used = contiguous_sample(dataset, [formula.dependent, *formula.terms], window=window, are_lagged=True)
     data = SystemData(
         series=(str(formula.dependent),),
         values=used.values[:, :1],
@@ -94,6 +115,19 @@ def fit_equation(
         exog=used.values[:, 1:],
         seasons=seasons,
         first_season=first_season(used.periods) if seasonal else 0,
+        window=used.window,
     )
+    return data, used
+
+
+def fit_equation(
+    dataset: Dataset,
+    formula: Formula,
+    settings: RegressionSettings,
+    *,
+    seasonal: bool,
+    window: FitWindow | None = None,
+) -> FittedEquation:
+    data, used = equation_data(dataset, formula, window, seasonal=seasonal)
     fit = fit_regression(data, settings)
     return FittedEquation(dataset, formula, lag_structure(dataset, formula), used.periods, fit, used.findings)

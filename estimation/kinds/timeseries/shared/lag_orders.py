@@ -20,10 +20,11 @@ from estimation.results import Finding
 from estimation.spec.expressions import Expression, Terms
 from estimation.spec.options import Options, PositiveLags, Some, formerly
 from estimation.steps.base import Context, Output, Table, TimeSeriesStep
+from estimation.steps.window import Fits
 from estimation.words import count, listing
 
 
-class SystemOptions(TimeSeriesStep, ABC):
+class SystemOptions(Fits, TimeSeriesStep, ABC):
     seasonal: bool = False
     """Whether to add centred seasonal dummies."""
     exog: Terms | None = None
@@ -55,15 +56,17 @@ class VarOptions(ChoosesLags, SystemOptions, ABC):
     deterministic: Annotated[Trend, formerly("trend")] = "constant"
     """The deterministic terms. `trend` is a constant and a linear trend."""
 
-    def sample(self, context: Context) -> SystemSample:
-        return system_sample(context.data[self.data], self.series, self.exog_terms, seasonal=self.seasonal)
+    def system(self, context: Context) -> SystemSample:
+        return system_sample(
+            context.data[self.data], self.series, self.exog_terms, seasonal=self.seasonal, window=self.sample
+        )
 
 
 def selection_output(
     selection: LagSelection, sample: SystemSample, criteria: list[Criterion], table: str = "selected"
 ) -> Output:
     """With a note if one of these criteria stops at the longest lag."""
-    span = sample_span(sample.periods[selection.start :])
+    span = sample_span(sample.periods[sample.data.rows(selection.start)])
     tables: dict[str, Table] = {
         "criteria": [_criteria(order) | span for order in selection.orders],
         table: [{"criterion": criterion, "lag": lag} for criterion, lag in selection.selected.items()],

@@ -10,10 +10,12 @@ from estimation.data.calendar import periods_a_year, span
 from estimation.data.dataset import Dataset
 from estimation.errors import ModelError
 from estimation.kinds.timeseries.shared.findings import SAMPLE_TRIMMED
-from estimation.maths.numerics.arrays import Floats
+from estimation.maths.numerics.arrays import Flags, Floats
 from estimation.results import Finding
 from estimation.spec.expressions import Expression
+from estimation.spec.schema import FitWindow
 from estimation.steps.findings import SHORT_SAMPLE
+from estimation.steps.window import in_window, window_findings
 from estimation.words import count, listing
 
 FEW_OBSERVATIONS = 25
@@ -26,14 +28,22 @@ class ContiguousSample:
     values: Floats
     """One row a period and one column a term."""
     findings: tuple[Finding, ...]
+    window: Flags | None = None
+    """The periods to fit on; None for all."""
 
 
 def contiguous_sample(
-    dataset: Dataset, terms: Sequence[Expression], may_start_late: Sequence[Expression] = ()
+    dataset: Dataset,
+    terms: Sequence[Expression],
+    may_start_late: Sequence[Expression] = (),
+    window: FitWindow | None = None,
+    *,
+    are_lagged: bool = False,
 ) -> ContiguousSample:
     """Trim the missing ends of the terms, and refuse a hole in the middle.
 
-    The columns of `may_start_late` follow those of `terms`, and do not decide where the sample begins.
+    The columns of `may_start_late` follow those of `terms`, and do not decide where the sample begins. If
+    the terms `are_lagged` already, no period reads another, so one outside the window may have a hole.
     """
     every = [*terms, *may_start_late]
     values = np.column_stack([dataset.evaluate(term)[0] for term in every])
@@ -48,11 +58,14 @@ def contiguous_sample(
         late, early = every[starts.argmax()], every[stops.argmin()]
         raise ModelError(f"{late} begins after {early} ends, so they share no period. Drop one of them.")
     rows = slice(int(starts[: len(terms)].max()), int(stops.min()))
-    for term, column, start in zip(every, observed.T, np.maximum(starts, rows.start), strict=True):
-        holes = dataset.periods[start : rows.stop][~column[start : rows.stop]]
-        if len(holes):
+    periods = dataset.periods[rows]
+    inside = in_window(window, periods)
+    for term, column, start in zip(every, observed.T, starts, strict=True):
+        is_hole = ~column[rows] & (periods >= dataset.periods[start])
+        if len(holes := periods[is_hole & inside if are_lagged else is_hole]):
             raise ModelError(_hole_message(dataset, term, holes))
-    return ContiguousSample(dataset.periods[rows], values[rows], _trimming(dataset, every))
+    findings = (*_trimming(dataset, every), *window_findings(window, periods))
+    return ContiguousSample(periods, values[rows], findings, None if inside.all() else inside)
 
 
 def sample_span(periods: pd.PeriodIndex) -> dict[str, object]:

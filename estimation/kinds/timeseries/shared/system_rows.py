@@ -19,9 +19,11 @@ from estimation.steps.findings import (
     TEST_NOT_APPLICABLE,
     UNSTABLE_MODEL,
 )
+from estimation.steps.window import PERIODS_LEFT_OUT
 from estimation.words import count, p_value_text
 
 SYSTEM_FINDINGS = (
+    PERIODS_LEFT_OUT,
     RESIDUAL_AUTOCORRELATION,
     SAMPLE_TRIMMED,
     SHORT_SAMPLE,
@@ -60,7 +62,7 @@ def sample_row(model: SystemModel) -> dict[str, object]:
     return {
         "model": "var" if isinstance(fit, Var) else "vecm",
         "lags": len(fit.levels.lag_matrices),
-        **sample_span(periods[fit.start :]),
+        **sample_span(periods[fit.rows]),
         "n_regressors": len(fit.terms),
         "n_exog": len(fit.data.exog_terms),
     }

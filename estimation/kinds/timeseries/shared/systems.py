@@ -16,13 +16,18 @@ from estimation.maths.timeseries.system import FittedSystem, SystemData
 from estimation.results import Finding
 from estimation.spec.expressions import Expression
 from estimation.spec.references import RefittableName, StepName
+from estimation.spec.schema import FitWindow
 
 
 class ForecasterName(StepName):
-    """A step whose model is a `Forecaster`."""
+    """A step whose model is a `Forecaster` or a `FittedEquation`."""
 
 
-class SystemName(ForecasterName, RefittableName):
+class ResidualsName(StepName):
+    """A step whose model is a `SystemModel` or a `FittedEquation`."""
+
+
+class SystemName(ForecasterName, ResidualsName, RefittableName):
     """A step whose model is a `SystemModel`."""
 
 
@@ -81,7 +86,12 @@ class SystemModel(Forecaster):
 
 
 def system_sample(
-    dataset: Dataset, series: Sequence[Expression], exog: Sequence[Expression] = (), *, seasonal: bool = False
+    dataset: Dataset,
+    series: Sequence[Expression],
+    exog: Sequence[Expression] = (),
+    *,
+    seasonal: bool = False,
+    window: FitWindow | None = None,
 ) -> SystemSample:
     seasons = seasons_of(dataset, seasonal=seasonal)
     for term in exog:
@@ -89,7 +99,7 @@ def system_sample(
             raise ModelError(
                 f"'{term}' cannot be exogenous, since its series is in 'series'. Remove it from one."
             )
-    used = contiguous_sample(dataset, series, exog)
+    used = contiguous_sample(dataset, series, exog, window)
     data = SystemData(
         series=tuple(map(str, series)),
         values=used.values[:, : len(series)],
@@ -97,5 +107,6 @@ def system_sample(
         exog=used.values[:, len(series) :],
         seasons=seasons,
         first_season=first_season(used.periods) if seasonal else 0,
+        window=used.window,
     )
     return SystemSample(dataset, tuple(series), tuple(exog), used.periods, used.findings, data)

@@ -27,6 +27,9 @@ TEST_NAMES = {
     "portmanteau": "portmanteau",
     "portmanteau_adjusted": "adjusted portmanteau",
     "arch": "ARCH",
+    "breusch_pagan": "Breusch-Pagan",
+    "white": "White",
+    "reset": "RESET",
     "jarque_bera": "Jarque-Bera",
     "skewness": "skewness",
     "kurtosis": "kurtosis",
@@ -58,7 +61,7 @@ RESPONSE = {**IMPULSE, "estimate": estimate("Response"), **BOUNDS}
 MODEL_STATISTICS = TableType(
     "statistics",
     "The model and its sample, in one row.",
-    {"model": choice("`var` or `vecm`"), "lags": choice("Lags of the model in levels")},
+    {"model": choice("`var`, `vecm` or `regression`"), "lags": choice("Lags of the model in levels")},
     SAMPLE,
     n_regressors=count("Regressors in each equation"),
     n_exog=count("Exogenous terms"),
@@ -162,6 +165,7 @@ FAN_STATISTICS = TableType(
     {"origin": period("Last period before the forecasts")},
     COVERAGE,
     inner_coverage=fraction("Probability within the inner band"),
+    includes_estimates=flag("The bands allow for the coefficients and the choice of model"),
 )
 
 EFFECT = {

@@ -28,7 +28,7 @@ class VarStep(VarOptions):
         return self
 
     def run(self, context: Context) -> Output:
-        sample, lags, significance = self.sample(context), self.lags, context.significance
+        sample, lags, significance = self.system(context), self.lags, context.significance
         if isinstance(lags, int):
             return _output(SystemModel(sample, Var.fit(sample.data, lags, self.deterministic)), significance)
 

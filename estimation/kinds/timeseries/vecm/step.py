@@ -26,7 +26,7 @@ class VecmStep(LaggedOptions):
         return self
 
     def run(self, context: Context) -> Output:
-        sample = self.sample(context)
+        sample = self.system(context)
 
         def choose(data: SystemData) -> Vecm:
             lags, _ = self.chosen_lags(replace(sample, data=data), context.significance)

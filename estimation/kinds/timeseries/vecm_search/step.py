@@ -127,7 +127,7 @@ class VecmSearchStep(CointegrationOptions):
         return self
 
     def run(self, context: Context) -> Output:
-        sample = self.sample(context, list(self._driver_terms()))
+        sample = self.system(context, list(self._driver_terms()))
         rules = SearchRules(
             deterministic=self.deterministic,
             rank=self.rank,
@@ -171,7 +171,7 @@ class VecmSearchStep(CointegrationOptions):
         return {driver.differenced().lagged(lag): lag for driver in self.drivers for lag in lags}
 
     def _tables(self, result: Search, used: Candidate | None, sample: SystemSample) -> dict[str, Table]:
-        periods = sample.periods[result.candidates[0].model.start :]
+        periods = sample.periods[result.candidates[0].model.rows]
         return {
             "candidates": _candidates(result),
             "residual_tests": [

@@ -22,6 +22,10 @@ KEPT_LAGS = LOOK_AHEAD.warning(
     "The lags were chosen on the full sample and kept at every origin, which flatters the forecasts. Remove "
     "'reselect: false' to choose them again each time."
 )
+KEPT_MODEL = LOOK_AHEAD.warning(
+    "The search's best model was chosen on the full sample and kept at every origin, which flatters the "
+    "forecasts. Remove 'reselect: false' to search again each time."
+)
 
 
 def look_ahead_findings(subjects: Sequence[Subject]) -> Iterator[Finding]:

@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from estimation.kinds.validation.shared.present import ShownEquation, either, equations, small_multiples
 from estimation.report import charts, numbers
@@ -13,7 +13,7 @@ ERRORS = {"rmse": "RMSE", "mae": "MAE", "bias": "Bias"}
 
 def side_by_side(views: Sequence[StepView]) -> list[Block]:
     rolled, held_out = equations(views, "accuracy", "series"), equations(views, "crisis", "series")
-    blocks: list[Block] = [_accuracy(views, rolled)]
+    blocks: list[Block] = [_accuracy(views, rolled), *_cumulative(rolled)]
     blocks += small_multiples(
         [(each.name, each) for each in rolled if each.table("forecasts")],
         _draw_forecasts,
@@ -25,7 +25,7 @@ def side_by_side(views: Sequence[StepView]) -> list[Block]:
     if held_out:
         window = either(_window(each.table("crisis")) for each in held_out)
         band = "" if all(each.is_panel for each in held_out) else f" The band covers {_nominal(views)}."
-        blocks.append(_crisis(views, held_out, window))
+        blocks += [_crisis(views, held_out, window), *_crisis_totals(held_out, window)]
         blocks += small_multiples(
             [(each.name, each) for each in held_out],
             _draw_crisis,
@@ -79,6 +79,47 @@ def _crisis(views: Sequence[StepView], held_out: Sequence[ShownEquation], window
     )
 
 
+def _cumulative(rolled: Sequence[ShownEquation]) -> Iterator[Table]:
+    def cells(each: ShownEquation, row: Row) -> list[Cell]:
+        ratios = [numbers.number(row[f"rmse_ratio_{benchmark}"], 2) for benchmark in BENCHMARKS]
+        return [str(row["horizon"]), *_errors(each, row), *ratios]
+
+    if summed := [each for each in rolled if each.table("cumulative")]:
+        yield Table(
+            key="cumulative",
+            title="Out-of-sample accuracy of cumulative forecasts",
+            columns=["Horizon", "Forecasts", *ERRORS.values(), *BENCHMARKS.values()],
+            spans=[Span("", 5), Span("RMSE ratio to", 2)],
+            body=[
+                Group([cells(each, row) for row in each.table("cumulative")], each.name) for each in summed
+            ],
+            note="Each forecast is the sum of the series, in its own units, from one period ahead to the "
+            "horizon. Bias is the mean of forecast less outcome. With a ratio below 1 the model beats the "
+            "benchmark.",
+        )
+
+
+def _crisis_totals(held_out: Sequence[ShownEquation], window: str) -> Iterator[Table]:
+    def cells(each: ShownEquation) -> list[Cell]:
+        row = each.table("crisis_totals").first()
+        actual, mean, *naive = (
+            numbers.significant(row[name], each.view.digits) for name in ("actual", "mean", *BENCHMARKS)
+        )
+        return [each.name, actual, mean, numbers.in_percent(row["relative_error"], 1), *naive]
+
+    if summed := [each for each in held_out if each.table("crisis_totals")]:
+        yield Table(
+            key="crisis-totals",
+            title=f"Sums over {window}, forecast from before it",
+            columns=["", "Outcome", "Model", "Error (%)", *BENCHMARKS.values()],
+            body=[Group([cells(each) for each in summed])],
+            note="Each series is summed over the window, in its own units. The error is the model's sum "
+            "relative to the outcome's."
+            + " A panel's sums are means over its units."
+            * any(each.is_panel for each in summed),
+        )
+
+
 def _errors(each: ShownEquation, row: Row) -> list[Cell]:
     smallest = min(filter(None, (cells["rmse"] for cells in each.table("accuracy"))), default=None, key=float)
     digits = numbers.digits_to_show(smallest, 0, each.view.digits)
@@ -126,8 +167,9 @@ def _method(views: Sequence[StepView]) -> str:
         f"feed its lags.{_realised(views)}"
     )
     text += _anchors(views)
-    if any(view.table("selected") for view in views):
-        text += " Lags that a criterion or a search chose are chosen again at each origin."
+    choices = [row.get("terms") is None for view in views for row in view.table("selected")]
+    text += " Lags that a criterion or a search chose are chosen again at each origin." * any(choices)
+    text += " The search among models is made again at each origin." * (not all(choices))
     if any(finding.code == "look_ahead" for view in views for finding in view.step.findings):
         text += " Some later data reach the forecasts; see the findings."
     if failed := sum(Rows(_statistics(views)).floats("n_failed")):

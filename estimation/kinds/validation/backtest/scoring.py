@@ -1,7 +1,7 @@
 """From a subject's predictions to records of forecasts beside outcomes, and to the rows of tables."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -54,6 +54,15 @@ class Score:
             "n_forecasts": found.n_forecasts if found else 0,
         }
 
+    def totals(self) -> dict[str, object]:
+        """Over one origin's horizons. A panel's are means over the units that have every period."""
+        whole = self.record.scored.all(axis=0)
+        if not whole.any():
+            return dict.fromkeys(("actual", "mean", "relative_error", *BENCHMARKS))
+        paths = {"actual": self.record.actual, "mean": self.record.mean} | self.record.benchmarks
+        sums = {name: float(values[:, whole].sum(axis=0).mean()) for name, values in paths.items()}
+        return {**sums, "relative_error": sums["mean"] / sums["actual"] - 1 if sums["actual"] else None}
+
     def forecast_rows(self) -> Iterator[dict[str, object]]:
         """A panel's are means over its units, and have no interval."""
         record, is_panel = self.record, self.subject.estimator is not None
@@ -97,3 +106,24 @@ def score(
             for name, benchmark in BENCHMARKS.items():
                 record.benchmarks[name][row] = benchmark(outcomes[:, : origin + 1], ahead)[:, -1]
     return Score(subject, series, targets, record, significance)
+
+
+def summed(last: Score, predictions: Mapping[int, Prediction]) -> Score:
+    """Of the sum from one period ahead to the score's horizon. It has no standard errors."""
+    records = [
+        score(
+            last.subject,
+            last.series,
+            predictions,
+            [(origin, ahead) for origin, _ in last.targets],
+            last.significance,
+        ).record
+        for ahead in range(1, last.horizon + 1)
+    ]
+    record = ForecastRecord(
+        actual=np.sum([each.actual for each in records], axis=0),
+        mean=np.sum([each.mean for each in records], axis=0),
+        std_error=np.full(last.record.mean.shape, np.nan),
+        benchmarks={name: np.sum([each.benchmarks[name] for each in records], axis=0) for name in BENCHMARKS},
+    )
+    return replace(last, record=record)

@@ -7,14 +7,16 @@ from pydantic import AfterValidator
 from estimation.data.calendar import on_calendar, periods_a_year
 from estimation.errors import ModelError
 from estimation.kinds.panels.shared.model import ForwardRules
+from estimation.kinds.timeseries.shared.findings import Searched
+from estimation.kinds.timeseries.shared.replay import SystemOutlooks
 from estimation.kinds.timeseries.shared.systems import SystemModel
 from estimation.kinds.validation.backtest.findings import (
     backtest_findings,
     crisis_findings,
     unscored_findings,
 )
-from estimation.kinds.validation.backtest.look_ahead import KEPT_LAGS, look_ahead_findings
-from estimation.kinds.validation.backtest.scoring import Score, score
+from estimation.kinds.validation.backtest.look_ahead import KEPT_LAGS, KEPT_MODEL, look_ahead_findings
+from estimation.kinds.validation.backtest.scoring import Score, score, summed
 from estimation.kinds.validation.shared.equations import EquationSubject
 from estimation.kinds.validation.shared.findings import REFITS_FAILED
 from estimation.kinds.validation.shared.options import ValidationStep
@@ -58,7 +60,10 @@ class Backtest(ForwardRules, ValidationStep):
     crisis: Crisis | None = None
     """A window to hold out: the model is fitted before it and forecast through it."""
     reselect: bool = True
-    """Whether lags that a criterion or a search chose are chosen again at each origin."""
+    """Whether lags or models that a criterion or a search chose are chosen again at each origin. Otherwise
+    a `model_search` keeps the terms of its best model."""
+    cumulative: bool = False
+    """Also score the sum of each series over the horizon, and over the crisis: a cumulative loss."""
 
     def run(self, context: Context) -> Output:
         subjects = self.subjects(context, reselect=self.reselect)
@@ -70,6 +75,9 @@ class Backtest(ForwardRules, ValidationStep):
         model = context.outputs[self.model].model
         if isinstance(model, SystemModel) and model.selection and not self.reselect:
             findings.append(KEPT_LAGS)
+        parts = model.equations if isinstance(model, SystemOutlooks) else [model]
+        if any(isinstance(each, Searched) for each in parts) and not self.reselect:
+            findings.append(KEPT_MODEL)
         held_out = self._held_out(self.crisis, subjects, context.significance) if self.crisis else Output({})
         rolling = self._rolling(subjects, first, horizons, context.significance)
         return Output(
@@ -101,6 +109,7 @@ class Backtest(ForwardRules, ValidationStep):
         self, subjects: Sequence[Subject], first: int, horizons: list[int], significance: float
     ) -> Output:
         scores: list[Score] = []
+        sums: list[Score] = []
         statistics: list[dict[str, object]] = []
         choices: list[dict[str, object]] = []
         findings: list[Finding] = []
@@ -119,6 +128,7 @@ class Backtest(ForwardRules, ValidationStep):
                 for ahead in horizons:
                     targets = [(origin, ahead) for origin in origins if origin + ahead <= last]
                     scores.append(score(subject, series, predictions, targets, significance))
+                    sums += [summed(scores[-1], predictions)] if self.cumulative else []
         findings += [*unscored_findings(scores, "Over the origins"), *backtest_findings(scores, significance)]
         tables: dict[str, Table] = {
             "accuracy": [{**each.keys, "horizon": each.horizon, **each.accuracy_cells()} for each in scores],
@@ -126,6 +136,8 @@ class Backtest(ForwardRules, ValidationStep):
             "forecasts": [cells for each in scores for cells in each.forecast_rows()],
             "statistics": statistics,
         }
+        if self.cumulative:
+            tables["cumulative"] = [_cumulative(each) for each in sums]
         return Output(tables | ({"selected": choices} if choices else {}), findings)
 
     def _held_out(self, crisis: Crisis, subjects: Sequence[Subject], significance: float) -> Output:
@@ -151,6 +163,8 @@ class Backtest(ForwardRules, ValidationStep):
             "crisis": [cells for each in scores for cells in each.forecast_rows()],
             "history": [cells for each in scores for cells in _history(each)],
         }
+        if self.cumulative:
+            tables["crisis_totals"] = [each.keys | each.totals() for each in scores]
         findings += [*unscored_findings(scores, "In the crisis"), *crisis_findings(scores, words)]
         return Output(tables, findings)
 
@@ -183,6 +197,12 @@ def _statistics(
         "n_realised_terms": len(subject.realised),
         "nominal_coverage": 1 - significance,
     }
+
+
+def _cumulative(each: Score) -> dict[str, object]:
+    cells = {**each.keys, "horizon": each.horizon, **each.accuracy_cells()}
+    del cells["coverage"]
+    return cells
 
 
 def _test(each: Score, benchmark: str) -> dict[str, object]:

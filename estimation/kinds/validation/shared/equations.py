@@ -1,57 +1,52 @@
 """A regression as a subject of validation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from estimation.kinds.panels.shared.model import ForwardRules
 from estimation.kinds.timeseries.shared.equation import FittedEquation
+from estimation.kinds.timeseries.shared.findings import Searched
 from estimation.kinds.validation.shared.feedback import RealisedTerms
-from estimation.kinds.validation.shared.subject import Estimate, Prediction, Subject
+from estimation.kinds.validation.shared.subject import Estimate, EstimatedSubject, Prediction
 from estimation.maths.numerics.arrays import Floats
-from estimation.maths.numerics.forward import LinearEquation, anchored
+from estimation.maths.timeseries.regression_forecast import regression_forecast
 from estimation.maths.validation.breaks import BreakRegression
-from estimation.maths.validation.dynamic import dynamic_forecast
 from estimation.maths.validation.series_breaks import equation_regression
 from estimation.spec.expressions import Expression
 
 
 @dataclass(frozen=True)
-class EquationSubject(Subject):
+class EquationSubject(EstimatedSubject):
     equation: FittedEquation
     feedback: RealisedTerms
 
     @classmethod
     def of(cls, equation: FittedEquation) -> Self:
-        dataset, formula = equation.dataset, equation.formula
-        first = equation.periods[0].ordinal - dataset.periods[0].ordinal
+        dataset, formula, fit = equation.dataset, equation.formula, equation.fit
+        first, stop = equation.periods[0].ordinal - dataset.periods[0].ordinal, fit.rows[-1] + 1
+        within = replace(
+            equation, periods=equation.periods[:stop], fit=replace(fit, data=fit.data.head(stop))
+        )
         feedback = RealisedTerms(dataset, formula, equation.structure.own_lags)
-        rows = range(first, first + len(equation.periods))
-        return cls(dataset, (formula.dependent,), rows, feedback.realised, None, equation, feedback)
+        rows = range(first + fit.start, first + stop)
+        return cls(dataset, (formula.dependent,), rows, feedback.realised, None, within, feedback)
 
     @property
     def expressions(self) -> tuple[Expression, ...]:
         return (*self.series, *self.equation.formula.terms)
 
     def forecast(self, origin: int, horizon: int, rules: ForwardRules) -> Prediction:
-        fit = self.equation.up_to(self.dataset.periods[origin]).fit
-        terms = tuple(term for term in fit.data.exog_terms if term in fit.terms)
-        zeros = np.zeros(len(fit.data.exog_terms))
-        intercepts = np.array([fit.predict(zeros, ahead) for ahead in range(1, horizon + 1)])
-        weights = np.zeros((horizon, horizon))
-        for row, intercept in enumerate(intercepts):
-            weights[row, : row + 1] = fit.predict(zeros, row + 1, fit.sigma * np.eye(row + 1)) - intercept
-        slopes = fit.coefficients[None, [fit.terms.index(term) for term in terms]]
-        anchors = anchored(np.array([fit.sigma]), rules.anchor, horizon)
-        mean, std_error = dynamic_forecast(
-            LinearEquation(terms, np.zeros(1), slopes),
-            self.feedback.regressors(origin, terms),
-            intercepts + anchored(fit.residuals[-1:], rules.anchor, horizon),
-            weights @ weights.T + anchors.T @ anchors,
-        )
+        refit = self.equation.up_to(self.dataset.periods[origin])
+        fit = refit.fit
+        regressors = self.feedback.regressors(origin, fit.data.exog_terms)
+        mean, covariance = regression_forecast(fit, regressors, horizon, rules.anchor)
         dropped = [term for term in fit.dropped_terms if term in self.equation.fit.terms]
-        return Prediction(mean[None], std_error[None], dropped)
+        if rules.anchor == "none":
+            mean = refit.mean_path(replace(regressors, given=regressors.given[:, :horizon]), mean)
+        choice = {"terms": refit.chosen_terms()} if isinstance(refit, Searched) else None
+        return Prediction(mean[None, None], np.sqrt(np.diag(covariance))[None, None], dropped, choice)
 
     def estimates(self, origin: int) -> list[Estimate]:
         fit = self.equation.up_to(self.dataset.periods[origin]).fit

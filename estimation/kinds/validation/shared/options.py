@@ -7,23 +7,25 @@ from estimation.data.calendar import on_calendar
 from estimation.errors import ModelError
 from estimation.kinds.panels.shared.model import PanelModel
 from estimation.kinds.timeseries.shared.equation import FittedEquation
+from estimation.kinds.timeseries.shared.replay import SystemOutlooks
 from estimation.kinds.timeseries.shared.systems import SystemModel
+from estimation.kinds.validation.shared.equation_systems import EquationSystemSubject
 from estimation.kinds.validation.shared.equations import EquationSubject
 from estimation.kinds.validation.shared.panels import PanelSubject
 from estimation.kinds.validation.shared.subject import Subject
 from estimation.kinds.validation.shared.systems import SystemSubject
 from estimation.spec.expressions import Expression
 from estimation.spec.options import Many, PeriodText, Text
-from estimation.spec.references import RefittableName
+from estimation.spec.references import BacktestName
 from estimation.steps.base import Context, Step
 from estimation.words import suggestion
 
 
 class ValidationStep(Step, ABC):
-    model: RefittableName
-    """A `var`, `vecm`, `vecm_search`, `regression` or `panel` step."""
+    model: BacktestName
+    """A `var`, `vecm`, `vecm_search`, `regression`, `panel`, `model_search` or `equation_system` step."""
     series: Many[Expression] = []
-    """The series of a VAR or a VECM to report on. The default is all."""
+    """The series of a system to report on. The default is all."""
     estimators: Many[Text] = []
     """The labels of a panel's estimators to report on. The default is all."""
     first_origin: PeriodText | None = None
@@ -36,11 +38,14 @@ class ValidationStep(Step, ABC):
         if isinstance(model, PanelModel):
             self._require("estimator", self.estimators, model.estimators)
             labels = self.estimators or model.estimators
-            subjects = [PanelSubject.of(model.dataset, model.estimators[label]) for label in labels]
+            chosen = [model.estimators[label] for label in labels]
+            subjects = [PanelSubject.of(model.dataset, each if reselect else each.single) for each in chosen]
         elif self.estimators:
             raise ModelError(f"The step '{self.model}' is not a panel. Remove 'estimators'.")
         elif isinstance(model, FittedEquation):
-            subjects = [EquationSubject.of(model)]
+            subjects = [EquationSubject.of(model if reselect else model.single)]
+        elif isinstance(model, SystemOutlooks):
+            subjects = [EquationSystemSubject.of(model, reselect=reselect)]
         else:
             subjects = [SystemSubject.of(context.model(self.model, SystemModel), reselect=reselect)]
         self._require("series", self.series, [series for each in subjects for series in each.series])

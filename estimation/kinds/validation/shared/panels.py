@@ -9,8 +9,9 @@ import numpy as np
 from estimation.data.dataset import Dataset
 from estimation.errors import ModelError
 from estimation.kinds.panels.shared.model import Estimator, ForwardRules
+from estimation.kinds.timeseries.shared.findings import Searched
 from estimation.kinds.validation.shared.feedback import RealisedTerms
-from estimation.kinds.validation.shared.subject import Estimate, Prediction, Subject
+from estimation.kinds.validation.shared.subject import Estimate, EstimatedSubject, Prediction
 from estimation.maths.numerics.arrays import Floats
 from estimation.maths.numerics.forward import anchored
 from estimation.maths.panel.gmm import GmmFit
@@ -23,7 +24,7 @@ from estimation.spec.expressions import Expression
 
 
 @dataclass(frozen=True)
-class PanelSubject(Subject):
+class PanelSubject(EstimatedSubject):
     model: Estimator
     feedback: RealisedTerms
 
@@ -62,7 +63,8 @@ class PanelSubject(Subject):
             panel_error_covariance(errors, parameters, anchors, carried),
         )
         dropped = [term for term in model.fit.dropped_terms if term in self.model.fit.terms]
-        return Prediction(mean[None], std_error[None], dropped)
+        choice = {"terms": model.chosen_terms()} if isinstance(model, Searched) else None
+        return Prediction(mean[None], std_error[None], dropped, choice)
 
     def estimates(self, origin: int) -> list[Estimate]:
         return self.slopes(self.model.up_to(self.period(origin)).fit)

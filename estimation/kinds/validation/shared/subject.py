@@ -28,8 +28,8 @@ class Prediction:
     std_error: Floats
     dropped_terms: Sequence[str] = ()
     """Terms of the full model that the data up to the origin cannot estimate."""
-    choice: Mapping[str, int] | None = None
-    """The lags, if they were chosen again."""
+    choice: Mapping[str, object] | None = None
+    """The lags or the terms, if they were chosen again."""
 
 
 @dataclass(frozen=True)
@@ -58,14 +58,6 @@ class Subject(ABC):
     def forecast(self, origin: int, horizon: int, rules: ForwardRules) -> Prediction:
         """From a fit on the data up to and including the origin."""
 
-    @abstractmethod
-    def estimates(self, origin: int) -> list[Estimate]:
-        """Of the same terms, on the data up to and including the origin."""
-
-    @abstractmethod
-    def regression(self, series: Expression) -> BreakRegression:
-        """A series' equation over `sample`, for the break test; a `ModelError` says why there is none."""
-
     @property
     def expressions(self) -> tuple[Expression, ...]:
         """Everything that the model reads."""
@@ -85,6 +77,19 @@ class Subject(ABC):
     def name(self, series: object) -> str:
         """How a finding refers to one of its equations."""
         return str(series) if self.estimator is None else f"'{self.estimator}'"
+
+
+@dataclass(frozen=True)
+class EstimatedSubject(Subject, ABC):
+    """One whose coefficients can be tested for stability."""
+
+    @abstractmethod
+    def estimates(self, origin: int) -> list[Estimate]:
+        """Of the same terms, on the data up to and including the origin."""
+
+    @abstractmethod
+    def regression(self, series: Expression) -> BreakRegression:
+        """A series' equation over `sample`, for the break test; a `ModelError` says why there is none."""
 
 
 def attempt_each(

@@ -7,7 +7,7 @@ import numpy as np
 
 from estimation.kinds.panels.shared.model import ForwardRules
 from estimation.kinds.timeseries.shared.systems import Reselection, SystemModel
-from estimation.kinds.validation.shared.subject import Estimate, Prediction, Subject
+from estimation.kinds.validation.shared.subject import Estimate, EstimatedSubject, Prediction
 from estimation.maths.timeseries.forecast import forecast
 from estimation.maths.timeseries.system import FittedSystem, SystemData
 from estimation.maths.timeseries.vecm import Vecm, beta_std_errors
@@ -17,7 +17,7 @@ from estimation.spec.expressions import Expression
 
 
 @dataclass(frozen=True)
-class SystemSubject(Subject):
+class SystemSubject(EstimatedSubject):
     fit: FittedSystem
     selection: Reselection | None
     """How to choose the lags again; None keeps those of `fit`."""
@@ -26,9 +26,13 @@ class SystemSubject(Subject):
     def of(cls, model: SystemModel, *, reselect: bool) -> Self:
         sample = model.sample
         first = sample.periods[0].ordinal - sample.dataset.periods[0].ordinal
-        rows = range(first + model.fit.start, first + len(sample.periods))
-        selection = model.selection if reselect else None
-        return cls(sample.dataset, sample.series, rows, sample.exog, None, model.fit, selection)
+        rows = model.fit.rows
+        fit = replace(model.fit, data=model.fit.data.head(rows[-1] + 1))
+        positions, selection = (
+            range(first + rows[0], first + rows[-1] + 1),
+            model.selection if reselect else None,
+        )
+        return cls(sample.dataset, sample.series, positions, sample.exog, None, fit, selection)
 
     def forecast(self, origin: int, horizon: int, rules: ForwardRules) -> Prediction:
         whole = self.selection.data if self.selection else self.fit.data
@@ -67,7 +71,7 @@ class SystemSubject(Subject):
     def _known(self, data: SystemData, origin: int) -> SystemData:
         """The data up to the origin, without the dummies of events that are still to come."""
         head = data.head(origin + 1 - self.sample.start + self.fit.start)
-        kept = np.flatnonzero(np.nan_to_num(head.exog).any(axis=0))
+        kept = np.flatnonzero(np.nan_to_num(head.exog[head.rows(0)]).any(axis=0))
         terms = tuple(head.exog_terms[column] for column in kept)
         return replace(head, exog_terms=terms, exog=head.exog[:, kept])
 

@@ -71,8 +71,9 @@ def _remarks(every: Sequence[ShownEquation]) -> Iterator[str]:
             yield f"{each.name} has no test: {test['reason']}. "
         elif each.is_panel:
             yield "In a panel the break is a shift that all units share, and each period is drawn as one. "
-            statistics = each.view.model.table("statistics").first(estimator=each.keys["estimator"])
-            yield _METHOD_REMARKS.get(statistics["method"], "")
+            if (model := each.view.model).step.kind == "panel":
+                statistics = model.table("statistics").first(estimator=each.keys["estimator"])
+                yield _METHOD_REMARKS.get(statistics["method"], "")
         elif _is_vecm(each):
             yield "A VECM's cointegrating relations are not tested. "
         if test["autocorrelated"]:

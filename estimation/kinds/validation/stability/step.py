@@ -8,12 +8,14 @@ from scipy import special
 from estimation import limits
 from estimation.errors import ModelError
 from estimation.findings import Finding, FindingType
+from estimation.kinds.timeseries.shared.findings import BEST_MODEL_TESTED, best_model_findings
 from estimation.kinds.validation.shared.options import ValidationStep
 from estimation.kinds.validation.shared.panels import PanelSubject
-from estimation.kinds.validation.shared.subject import Estimate, Subject, at_origins
+from estimation.kinds.validation.shared.subject import Estimate, EstimatedSubject, at_origins
 from estimation.kinds.validation.stability.influence import Influence, influence_findings, leave_each_out
 from estimation.maths.validation.breaks import BreakTest, sup_f
 from estimation.spec.expressions import Expression
+from estimation.spec.references import RefittableName
 from estimation.steps.base import Context, Output, Table, row
 from estimation.steps.findings import TEST_NOT_APPLICABLE
 from estimation.words import listing, percent
@@ -25,7 +27,7 @@ STRUCTURAL_BREAK = FindingType("structural_break", "A test rejects constant coef
 class _TestedEquation:
     """One equation's break test, or why it has none."""
 
-    subject: Subject
+    subject: EstimatedSubject
     series: Expression
     test: BreakTest | None = None
     autocorrelated: bool | None = None
@@ -42,13 +44,17 @@ class _TestedEquation:
 class Stability(ValidationStep):
     """Recursive coefficients, a test for a break at an unknown date, and the influence of a panel's units."""
 
+    shared_findings = (BEST_MODEL_TESTED,)
+
+    model: RefittableName
+    """A `var`, `vecm`, `vecm_search`, `regression` or `panel` step, or the best model of a `model_search`."""
     trimming: Annotated[float, Field(ge=0.05, le=0.45)] = 0.15
     """The share of the sample, at each end, in which no break is sought."""
     draws: Annotated[int, Field(ge=199, le=limits.DRAWS)] = 999
     """Bootstrap draws for the break test's p-value."""
 
     def run(self, context: Context) -> Output:
-        subjects = self.subjects(context)
+        subjects = [each for each in self.subjects(context) if isinstance(each, EstimatedSubject)]
         tested = [
             self._test(each, series, context) for each in subjects for series in self.chosen_series(each)
         ]
@@ -58,7 +64,11 @@ class Stability(ValidationStep):
             "break_dates": [cells for each in tested for cells in _date_rows(each)],
             **recursive.tables,
         }
-        findings = [*_break_findings(tested, context.significance), *recursive.findings]
+        findings = [
+            *best_model_findings(context.outputs[self.model].model),
+            *_break_findings(tested, context.significance),
+            *recursive.findings,
+        ]
         influences: list[Influence] = []
         for subject in subjects:
             if isinstance(subject, PanelSubject):
@@ -68,7 +78,7 @@ class Stability(ValidationStep):
                 tables["influence"] = [row(each) for each in influences]
         return Output(tables, [*findings, *influence_findings(influences)])
 
-    def _test(self, subject: Subject, series: Expression, context: Context) -> _TestedEquation:
+    def _test(self, subject: EstimatedSubject, series: Expression, context: Context) -> _TestedEquation:
         try:
             regression = subject.regression(series)
             test = sup_f(regression, self.trimming, self.draws, context.random(subject.name(series)))
@@ -76,7 +86,7 @@ class Stability(ValidationStep):
             return _TestedEquation(subject, series, reason=str(error))
         return _TestedEquation(subject, series, test, regression.autocorrelated)
 
-    def _recursive(self, subjects: Sequence[Subject], significance: float) -> Output:
+    def _recursive(self, subjects: Sequence[EstimatedSubject], significance: float) -> Output:
         first = self.first_position(subjects, 1 / 3)
         rows: list[dict[str, object]] = []
         findings: list[Finding] = []

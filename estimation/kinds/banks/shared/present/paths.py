@@ -1,5 +1,6 @@
 """The system over time: its ratios, the counts of banks in trouble, and the spread across banks."""
 
+import re
 from collections.abc import Iterator, Sequence
 from functools import partial
 
@@ -92,7 +93,9 @@ def _coverage(view: StepView) -> str:
 
 
 def _named(ratios: Sequence[str]) -> str:
-    return listing(RATIOS[name].replace("Capital", "capital") for name in ratios)
+    return listing(
+        re.sub(r"^[A-Z](?=[a-z])", lambda first: first[0].lower(), RATIOS[name]) for name in ratios
+    )
 
 
 def _columns(panels: int) -> int:

@@ -1,6 +1,6 @@
 """The tables that show single banks. A run without their rows has none of them."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 from estimation.kinds.banks.shared.present import wording
 from estimation.kinds.banks.shared.present.wording import RATIOS
@@ -37,10 +37,13 @@ def shortfall_table(view: StepView) -> Iterator[Block]:
         )
 
 
-def banks_table(view: StepView) -> Iterator[Block]:
+def banks_table(view: StepView, shown: Container[str] = RATIOS) -> Iterator[Block]:
     """Every bank's ratios at the start, and at the end of each scenario."""
     banks = view.table("banks")
-    ratios, scenarios = wording.ratios_in(banks), banks.distinct("scenario")
+    ratios, scenarios = (
+        [name for name in wording.ratios_in(banks) if name in shown],
+        banks.distinct("scenario"),
+    )
     if not ratios:
         return
     first, last = wording.origin(view), wording.last_period(view)

@@ -4,7 +4,14 @@ from estimation.report.view import Rows, StepView
 from estimation.words import count, percent
 
 EARNINGS_FLOWS = {"losses": "Losses charged to capital"}
-RATIOS = {"npl_ratio": "NPL ratio", "roa": "ROA", "roe": "ROE", "car": "Capital ratio"}
+RATIOS = {
+    "npl_ratio": "NPL ratio",
+    "roa": "ROA",
+    "roe": "ROE",
+    "car": "Capital ratio",
+    "leverage_ratio": "Leverage ratio",
+    "cumulative_loss_rate": "Cumulative loss rate",
+}
 
 
 def ratios_in(rows: Rows) -> list[str]:

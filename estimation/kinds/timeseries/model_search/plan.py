@@ -1,0 +1,80 @@
+"""From a search's options to the columns and rules that the maths takes."""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+
+from estimation.data.calendar import periods_a_year
+from estimation.data.dataset import Dataset
+from estimation.kinds.timeseries.model_search.options import SearchOptions
+from estimation.maths.selection.rules import Admission, OwnDynamics
+from estimation.maths.selection.search import SearchPlan
+from estimation.maths.selection.space import SearchSpace
+from estimation.spec.expressions import Formula
+from estimation.spec.syntax import Apply
+from estimation.steps.lag_structure import lag_structure
+
+_SIGNS = {"positive": 1.0, "negative": -1.0, "any": 0.0}
+
+
+def search_plan(
+    options: SearchOptions, dataset: Dataset, terms: Sequence[str], significance: float
+) -> SearchPlan:
+    """`terms` name the design's columns."""
+    columns = {driver: [terms.index(term) for term in options.terms_of(driver)] for driver in options.drivers}
+    drivers, signs = np.full(len(terms), -1), np.zeros(len(terms))
+    for number, (driver, own) in enumerate(columns.items()):
+        drivers[own], signs[own] = number, _SIGNS[options.drivers[driver].sign]
+    slots = [
+        [
+            form
+            for driver in slot
+            for size in options.sizes_of(driver)
+            for form in combinations(columns[driver], size)
+        ]
+        for slot in options.slots
+    ]
+    base = tuple(map(int, np.flatnonzero(drivers < 0)))
+    admission = Admission(
+        drivers=drivers,
+        signs=signs,
+        dynamics=_of_level(dataset, options.formula, terms) or own_dynamics(dataset, options.formula, terms),
+        max_p_value=options.max_p_value,
+        max_vif=options.max_vif,
+        residual_tests=options.residual_tests,
+        autocorrelation_lags=max(periods_a_year(dataset.periods), 2),
+        significance=significance,
+    )
+    space = SearchSpace(base, slots, len(options.required), options.max_drivers)
+    return SearchPlan(space, admission, options.weights, options.holdout, is_panel(dataset))
+
+
+def is_panel(dataset: Dataset) -> bool:
+    return len(dataset.units or ()) > 1
+
+
+def own_dynamics(dataset: Dataset, formula: Formula, terms: Sequence[str]) -> OwnDynamics:
+    lags = lag_structure(dataset, formula).own_lags
+    loadings = np.zeros((max(lags.values(), default=0), len(terms)))
+    for term, lag in lags.items():
+        loadings[lag - 1, terms.index(term)] = 1.0
+    return OwnDynamics(loadings, np.zeros(len(loadings)))
+
+
+def _of_level(dataset: Dataset, formula: Formula, terms: Sequence[str]) -> OwnDynamics | None:
+    """The lags of z, if the equation explains its change and has a lag of z itself among its terms."""
+    tree = (dataset.as_variable(formula.dependent).definition or formula.dependent).tree
+    if not (isinstance(tree, Apply) and tree.operation == "diff"):
+        return None
+    unlagged = {term: dataset.unlagged(term) for term in formula.terms}
+    levels = {term: lag for term, (base, lag) in unlagged.items() if lag and base.tree == tree.operands[0]}
+    if not levels:
+        return None
+    changes = own_dynamics(dataset, formula, terms).loadings
+    loadings = np.zeros((max(len(changes) + tree.k, *levels.values()), len(terms)))
+    loadings[: len(changes)] += changes
+    loadings[tree.k : tree.k + len(changes)] -= changes
+    for term, lag in levels.items():
+        loadings[lag - 1, terms.index(term)] += 1.0
+    return OwnDynamics(loadings, np.eye(len(loadings))[tree.k - 1])
