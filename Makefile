@@ -24,9 +24,10 @@ mutation: .venv/.development
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[mutation]'
 	$(BIN)/python -m scripts.mutation --seed $(SEED)
 
-# Needs GNU time, gretl and R's plm, and a machine with nothing else to do. See docs/benchmarks.md.
+# Needs GNU time, gretl, R's plm and BMS, and a machine with nothing else to do. See docs/benchmarks.md.
 benchmark: .venv/.product
 	$(BIN)/python -m benchmarks.peers
+	$(BIN)/python -m benchmarks.model_search
 	$(BIN)/python -m benchmarks.scaling
 	$(BIN)/python -m benchmarks.fixed_costs
 

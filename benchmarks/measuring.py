@@ -21,7 +21,10 @@ class Cost:
 
 def require(programs: Iterable[str]) -> None:
     if missing := [program for program in programs if shutil.which(program) is None]:
-        sys.exit(f"Not installed: {', '.join(missing)}. On Debian: apt-get install time gretl r-cran-plm")
+        sys.exit(
+            f"Not installed: {', '.join(missing)}. On Debian: apt-get install time gretl r-cran-plm "
+            "r-cran-bms"
+        )
 
 
 def measure(command: Sequence[str], folder: Path) -> Cost:

@@ -14,8 +14,12 @@ card:
   assumptions:
     - Every bank has the industry's charge-off rate in each type of loan, and a constant balance sheet.
     - Revenue and the opening allowance are the industry's, adjusted for the usual losses of each bank's loans.
+    - No dividends are paid, as in the supervisory test, so the baseline's capital ratio is higher than banks would keep.
   limits:
-    - Losses on trading, counterparties and securities are not modelled.
+    - >
+      Losses on trading, counterparties and securities are not modelled. Revenue about offsets the loan losses, so
+      the system's capital ratio hardly falls under stress, and in some cycles rises.
+    - Fitted on data to 2007, the same search falls well short of the losses of 2008 and 2009. See its backtest.
     - The models rest on one severe recession. They leave out 2020 and 2021, when public support held losses down.
 
 policy: policies/standard.yaml
@@ -119,6 +123,7 @@ steps:
       property_growth: negative
     lags: [0, 1, 2, 3, 4]
     max_drivers: 3
+    seasonal: true # The filings are not seasonally adjusted.
     sample: {exclude: [{start: 2020, end: 2021}]}
     scenarios: [baseline, adverse]
     horizon: 9
@@ -176,14 +181,39 @@ steps:
     label: Federal Reserve
     digits: 1
     figures:
-      Loan loss rate: {ours: cumulative_loss_rate, theirs: loss_rate / 100}
-      First-lien mortgages: {ours: cumulative_loss_rate, portfolio: first_lien, theirs: loss_rate_first_lien / 100}
+      Loan loss rate:
+        ours: cumulative_loss_rate
+        theirs: loss_rate / 100
+        reason: Our banks differ only in their mix of loans. The Federal Reserve also sees each bank's borrowers.
+      First-lien mortgages:
+        ours: cumulative_loss_rate
+        portfolio: first_lien
+        theirs: loss_rate_first_lien / 100
+        reason: Our models of home loans learn from 2008 to 2012, and do not know that lending standards have risen since.
       Junior liens: {ours: cumulative_loss_rate, portfolio: junior_lien, theirs: loss_rate_junior_lien / 100}
-      Business loans: {ours: cumulative_loss_rate, portfolio: business, theirs: loss_rate_business / 100}
+      Business loans:
+        ours: cumulative_loss_rate
+        portfolio: business
+        theirs: loss_rate_business / 100
+        reason: >
+          We project charge-offs on drawn loans, which have never passed 2.7% a year. The supervisory loss rate is
+          higher than any nine quarters in our data, so no model of these data would reach it.
       Commercial property:
-        {ours: cumulative_loss_rate, portfolio: commercial_property, theirs: loss_rate_commercial_property / 100}
+        ours: cumulative_loss_rate
+        portfolio: commercial_property
+        theirs: loss_rate_commercial_property / 100
+        reason: >
+          The scenario's fall in property prices has little weight in our models, since unemployment and house
+          prices explain the same past losses.
       Credit cards: {ours: cumulative_loss_rate, portfolio: card, theirs: loss_rate_card / 100}
       Net revenue: {ours: net_revenue, take: sum, theirs: net_revenue}
       Provisions: {ours: provision_expense, take: sum, theirs: provisions}
       Other losses: {ours: other_losses, take: sum, theirs: other_losses}
-      Lowest CET1 ratio: {ours: car, take: lowest, theirs: lowest_cet1_ratio / 100}
+      Lowest CET1 ratio:
+        ours: car
+        take: lowest
+        theirs: lowest_cet1_ratio / 100
+        reason: >
+          We model no losses on trading, counterparties or securities, and our revenue and provisions move
+          gradually. So our ratio is higher, and has no early trough.
+      Closing CET1 ratio: {ours: car, theirs: closing_cet1_ratio / 100}

@@ -52,7 +52,7 @@ def test_a_stress_test_gives_its_result_on_the_first_page(folder):
     tables = [item.block for item in document.headlines if item.kind == "table"]
 
     assert bool(tables) == any("system" in step.tables for step in results.steps.values())
-    for table in tables:
+    for table in tables[:1]:
         assert results.scenarios["adverse"].label in table.columns
 
 

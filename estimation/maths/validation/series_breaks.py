@@ -14,7 +14,7 @@ from estimation.maths.numerics.arrays import Floats, lagged, spread_out
 from estimation.maths.timeseries import regression
 from estimation.maths.timeseries.dynamics import simulate
 from estimation.maths.timeseries.reduced_rank import build_design
-from estimation.maths.timeseries.system import FittedSystem, SystemData
+from estimation.maths.timeseries.system import FittedSystem
 from estimation.maths.timeseries.vecm import Vecm
 from estimation.maths.validation.breaks import BreakRegression
 
@@ -47,7 +47,9 @@ def _system_regressors(fit: FittedSystem, signs: Floats) -> Floats:
     data, start = fit.data, fit.start
     _, deterministic = data.deterministic(fit.trend, np.arange(start, len(data.values)))
     values = np.tile(data.values, (len(signs), 1, 1))
-    shocks = _signs(signs, data, start)[..., None] * fit.errors()
+    if data.window is not None:  # A period outside the window keeps the error that it had.
+        signs = np.where(data.window[start:], signs, 1.0)
+    shocks = signs[..., None] * fit.errors()
     values[:, start:] = simulate(fit.levels, data.values[:start], deterministic, data.exog[start:], shocks)
     if isinstance(fit, Vecm):
         design = build_design(data, values, fit.diff_lags, fit.deterministic, start)
@@ -61,23 +63,20 @@ def _system_regressors(fit: FittedSystem, signs: Floats) -> Floats:
     return spread_out(regressors.swapaxes(0, 1), fit.rows).swapaxes(0, 1)[:, None]
 
 
-def _signs(signs: Floats, data: SystemData, start: int) -> Floats:
-    """A period outside the window keeps the error that it had."""
-    return signs if data.window is None else np.where(data.window[start:], signs, 1.0)
-
-
 def _equation_regressors(
     fit: regression.RegressionFit, feedback: Callable[[Floats], Floats] | None, signs: Floats
 ) -> Floats:
     _, observed = regression.design_matrix(fit.data, np.arange(fit.start, len(fit.data.values)))
     design = np.tile(observed, (len(signs), 1, 1))
-    errors, moving_average = _signs(signs, fit.data, fit.start) * fit.innovations, fit.moving_average
+    errors, moving_average = signs * spread_out(fit.residuals, fit.rows, 0.0), fit.moving_average
     earlier = [np.nan_to_num(lagged(errors, lag)) for lag in moving_average.lags]
     if feedback:
         outcomes = errors + sum(map(np.multiply, moving_average.coefficients, earlier))
         for period in range(len(observed)):
             design[:, period, -len(fit.data.exog_terms) :] = feedback(outcomes[:, :period])
             outcomes[:, period] += design[:, period, fit.kept] @ fit.slopes
+            if fit.start + period not in fit.rows:  # A period outside the window stays as it was observed.
+                outcomes[:, period] = fit.data.values[fit.start + period, 0]
     columns = np.dstack([design[..., fit.kept], *earlier])
     if not earlier:
         return columns[:, None]

@@ -39,6 +39,8 @@ def test_the_policy_reads_the_tables_that_steps_give():
     assert ("Valid instruments", "static") not in checks
     assert {each.name for each in results.unapplied_checks} == {
         "Search finds a model",
+        "Search admits a model",
+        "Drivers improve the fit",
         "No residual autocorrelation in a regression",
         "Constant coefficients",
         "Posterior has converged",

@@ -26,8 +26,8 @@ CHARGEOFFS_NEGATIVE = FindingType(
     "chargeoffs_negative", "A portfolio's recoveries exceed its losses.", "Negative charge-offs"
 )
 MODEL_UNUSED = FindingType("model_unused", "No line uses what a model projects.")
-RATE_IMPLAUSIBLE = FindingType(
-    "rate_implausible", "A rate may be in percent, not a fraction.", "Implausible rate"
+LINE_IMPLAUSIBLE = FindingType(
+    "line_implausible", "A rate may be in percent, not a fraction.", "Implausible rate"
 )
 SERIES_HELD = FindingType("series_held", "Banks' own series that nothing projects keep their last values.")
 
@@ -62,7 +62,7 @@ def path_findings(
 ) -> Iterator[Finding]:
     for key, highest in _PLAUSIBLE.items():
         if (rate := year * np.abs(getattr(lines, key).mean(axis=(-2, -1))).max()) > highest:
-            yield RATE_IMPLAUSIBLE.warning(
+            yield LINE_IMPLAUSIBLE.warning(
                 f"Under '{scenario}', a rate of {key.replace('_', ' ')} averages {percent(rate)} a year. If "
                 "it is in percent, divide it by 100."
             )

@@ -10,7 +10,7 @@ from estimation.spec.options import Many, Options, Text, written_as
 from estimation.spec.references import StepName
 
 
-class LoanBook(Options):
+class PortfolioLines(Options):
     """One portfolio, whose opening amounts are the banks' `loans_<portfolio>`."""
 
     chargeoff_rate: SignedFraction

@@ -95,7 +95,7 @@ def _income(view: StepView) -> Table:
     def stock(label: str, column: str, at: int) -> list[Cell]:
         return [label, *(numbers.number(path.rows[at][column], digits) for path in paths)]
 
-    added: list[Cell] = ["Rise in the allowance"]
+    added: list[Cell] = ["Change in the allowance"]
     added += [
         numbers.number(path.floats("allowance")[0] - path.floats("allowance")[-1], digits) for path in paths
     ]
@@ -119,7 +119,11 @@ def _rules(view: StepView) -> str:
     periods, multiple = view.option("allowance_periods"), view.option("release_above")
     coming = count(periods, view.period) if isinstance(periods, int) else "year"
     allowance = f"The allowance covers the charge-offs of the coming {coming}"
-    allowance += "." if multiple == 1 else f", and falls only when it is over {multiple} times as much."
+    allowance += (
+        "."
+        if multiple == 1
+        else f", and falls only when it is over {str(multiple).removesuffix('.0')} times as much."
+    )
     payout = f"{wording.rate(view, 'retention')} of the rest is kept"
     if view.option("dividends"):
         payout = f"dividends are {view.label(str(view.option('dividends')))} a year"

@@ -13,7 +13,7 @@ from estimation.kinds.banks.capital_projection.findings import (
     scenario_findings,
     source_findings,
 )
-from estimation.kinds.banks.capital_projection.options import LineModels, LoanBook
+from estimation.kinds.banks.capital_projection.options import LineModels, PortfolioLines
 from estimation.kinds.banks.capital_projection.sources import Sources
 from estimation.kinds.banks.shared.findings import CAPITAL_FINDINGS
 from estimation.kinds.banks.shared.futures import Rule
@@ -48,7 +48,7 @@ class CapitalProjection(CapitalStep):
 
     models: LineModels = []
     """The steps whose projections the lines use. A panel's terms may use those listed before it."""
-    portfolios: Annotated[dict[Text, LoanBook], Field(min_length=1)]
+    portfolios: Annotated[dict[Text, PortfolioLines], Field(min_length=1)]
     """Each portfolio's charge-off rate and growth."""
     revenue_rate: SignedFraction
     """Net revenue before provisions and tax, as an annual fraction of the previous period's assets."""

@@ -30,7 +30,8 @@ class EstimatorColumn:
 
     @property
     def method(self) -> str:
-        return str(self.statistics["method"])
+        """A step without estimators is a search, whose candidates have fixed effects."""
+        return str(self.statistics["method"]) if "estimator" in self.view.statistics else "fe"
 
     @property
     def name(self) -> str:
@@ -63,8 +64,8 @@ Columns = Sequence[EstimatorColumn]
 
 def estimator_heading(view: StepView, estimator: str) -> str:
     """A label as the spec writes it, but a method's name in capitals."""
-    if view.step.kind != "panel":
-        return f"{estimator} of the search"
+    if "estimator" not in view.statistics:
+        return f"the search's {estimator}"
     method = view.table("statistics").first(estimator=estimator)["method"]
     return estimator.upper().replace("_", "-") if estimator == method else estimator
 

@@ -64,7 +64,7 @@ def _of_equations(views: Sequence[StepView]) -> list[Block]:
         return [name, *(cell for row in rows for cell in statistic_cells(row, views[0].digits))]
 
     every = Rows([row for view in views for row in view.table("tests")])
-    searched = any(view.model.step.kind == "model_search" for view in views)
+    searched = any(each.code == "best_model_tested" for view in views for each in view.step.findings)
     sentences = [
         "The null hypotheses are no autocorrelation (Breusch-Godfrey), a constant variance (ARCH, "
         "Breusch-Pagan and White), a linear form (RESET) and normality (Jarque-Bera). RESET is an F test, "

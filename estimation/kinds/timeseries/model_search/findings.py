@@ -85,10 +85,11 @@ def driver_findings(average: Average, drivers: Sequence[str]) -> Iterator[Findin
 
 
 def residual_findings(equation: FittedEquation, significance: float) -> Iterator[Finding]:
-    lags = max(periods_a_year(equation.periods), 2)
+    year = periods_a_year(equation.periods)
+    lags, seasons = max(year, 2), ", or set 'seasonal: true'" * (equation.fit.data.seasons < year)
     if (test := breusch_godfrey(equation.single.fit, lags)).rejects(significance):
         yield RESIDUAL_AUTOCORRELATION.warning(
             f"The best candidate's residuals are autocorrelated (Breusch-Godfrey to lag {lags}: "
-            f"{test.statistic:.1f}, {p_value_text(test.p_value)}), which the weights and the standard errors "
-            "assume that they are not. Add own lags to 'formula', or set 'seasonal: true'."
+            f"{test.statistic:.1f}, {p_value_text(test.p_value)}). The weights and the standard errors "
+            f"assume that they are not. Add own lags to 'formula'{seasons}."
         )

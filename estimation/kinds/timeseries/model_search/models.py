@@ -13,6 +13,7 @@ from estimation.kinds.panels.shared.model import Estimator, ForwardRules, PanelM
 from estimation.kinds.panels.shared.options import PooledOptions
 from estimation.kinds.panels.shared.specification import Instruments, Specification
 from estimation.kinds.timeseries.shared.equation import FittedEquation
+from estimation.kinds.timeseries.shared.projection import feedback_terms
 from estimation.maths.numerics.arrays import Flags, Floats
 from estimation.maths.numerics.forward import LinearEquation, Memory, Regressors
 from estimation.maths.selection.average import Average
@@ -37,7 +38,7 @@ RULES: dict[AdmissionRule, tuple[str, str]] = {
     ),
     "breusch_godfrey": (
         "has autocorrelated residuals",
-        "Add own lags to 'formula', or set 'seasonal: true'.",
+        "Add own lags or seasonal dummies.",
     ),
     "jarque_bera": ("has residuals that are not normal", "Add dummies for outliers, or drop that test."),
 }
@@ -103,7 +104,7 @@ class SearchedEquation(FittedEquation):
         return " + ".join(self.searcher.best_terms(self.fit.average.result, self.formula).terms)
 
     def mean_path(self, regressors: Regressors, recursion: Floats) -> Floats:
-        if not self.other_feedback:
+        if not feedback_terms(self.dataset, self.formula, self.structure.own_lags):
             return recursion
         weights = self.fit.average.result.weights
         known = replace(

@@ -136,7 +136,12 @@ class ModelSearch(SearchOptions):
         average = Average(result, searcher.own_lags)
         tables |= {
             "statistics": [
-                statistics | {"effective_models": 1 / np.sum(result.weights**2), "sigma": average.sigma}
+                statistics
+                | {
+                    "best": " + ".join(searcher.best_terms(result, self.widest_formula).terms),
+                    "effective_models": 1 / np.sum(result.weights**2),
+                    "sigma": average.sigma,
+                }
             ],
             "candidates": candidate_rows(result, terms, self.keep),
             "inclusion": [

@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from estimation.data.dataset import Dataset
 from estimation.data.future import Future
 from estimation.errors import ModelError
 from estimation.kinds.timeseries.shared.equation import FittedEquation
@@ -14,10 +15,20 @@ from estimation.maths.numerics.forward import Regressors
 from estimation.maths.timeseries.forecast import conditional
 from estimation.maths.timeseries.regression import covariance_root
 from estimation.maths.timeseries.regression_forecast import regression_forecast, simulated_paths
-from estimation.spec.expressions import Formula
+from estimation.spec.expressions import Expression, Formula
 from estimation.steps.outlook import Outlook
 
 Uncertainty = Literal["shocks", "estimates"]
+
+
+def feedback_terms(dataset: Dataset, formula: Formula, own_lags: Container[str]) -> list[Expression]:
+    """Those, other than its plain lags, that share a column of the data with the dependent variable."""
+    own = set(dataset.as_variable(formula.dependent).columns())
+    return [
+        term
+        for term in formula.terms
+        if term not in own_lags and own & set(dataset.as_variable(term.base).columns())
+    ]
 
 
 def future_regressors(
@@ -26,12 +37,7 @@ def future_regressors(
     """For a time series, or for every unit of a panel. Terms that are not `needed` are zero."""
     dataset, horizon = future.dataset, len(future.periods)
     shape = len(dataset.present), horizon
-    own = set(dataset.as_variable(formula.dependent).columns())
-    related = [
-        term
-        for term in formula.terms
-        if term in needed and term not in own_lags and own & set(dataset.as_variable(term.base).columns())
-    ]
+    related = [term for term in feedback_terms(dataset, formula, own_lags) if term in needed]
     given = np.zeros((*shape, len(formula.terms)))
     for column, term in enumerate(formula.terms):
         if term in needed:

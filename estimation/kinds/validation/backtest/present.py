@@ -167,6 +167,10 @@ def _method(views: Sequence[StepView]) -> str:
         f"feed its lags.{_realised(views)}"
     )
     text += _anchors(views)
+    windows = [window for view in views if isinstance(window := view.model.option("sample"), dict)]
+    text += " Periods that the fit leaves out are still forecast and scored." * any(
+        each["exclude"] for each in windows
+    )
     choices = [row.get("terms") is None for view in views for row in view.table("selected")]
     text += " Lags that a criterion or a search chose are chosen again at each origin." * any(choices)
     text += " The search among models is made again at each origin." * (not all(choices))

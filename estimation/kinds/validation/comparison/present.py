@@ -73,6 +73,7 @@ def _totals(view: StepView, totals: Rows) -> Table:
                 *across * has_banks,
             ]
 
+    unit = view.other(view.option("projection")).option("money_unit") or "the data's unit"
     banks = count(int(max(totals.floats("n_banks"))), "bank")
     return Table(
         key="totals",
@@ -86,7 +87,7 @@ def _totals(view: StepView, totals: Rows) -> Table:
         ],
         spans=[Span("", 1), Span("System", 3), Span("Across banks", 2)] if has_banks else (),
         body=by_scenario(view, totals, lines),
-        note="Differences between ratios are in percentage points, and amounts are in the data's unit."
+        note=f"Differences between ratios are in percentage points. Amounts are in {unit}."
         + f" Each of up to {banks} counts once, whatever its size." * has_banks,
     )
 

@@ -1,6 +1,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
+from estimation.kinds.panels.shared.present import EstimatorColumn
 from estimation.kinds.validation.shared.present import ShownEquation, either, equations, small_multiples
 from estimation.report import charts, numbers
 from estimation.report.blocks import Axes, Block, Cell, Figure, Group, Span, Table
@@ -71,9 +72,8 @@ def _remarks(every: Sequence[ShownEquation]) -> Iterator[str]:
             yield f"{each.name} has no test: {test['reason']}. "
         elif each.is_panel:
             yield "In a panel the break is a shift that all units share, and each period is drawn as one. "
-            if (model := each.view.model).step.kind == "panel":
-                statistics = model.table("statistics").first(estimator=each.keys["estimator"])
-                yield _METHOD_REMARKS.get(statistics["method"], "")
+            column = EstimatorColumn(each.view.model, str(each.keys["estimator"]), 0, "")
+            yield _METHOD_REMARKS.get(column.method, "")
         elif _is_vecm(each):
             yield "A VECM's cointegrating relations are not tested. "
         if test["autocorrelated"]:

@@ -59,7 +59,7 @@ def _joined(sentences: Sequence[str]) -> str:
 
 def _estimator(view: StepView) -> str:
     estimator = view.table("projection").first()["estimator"]
-    used = view.model.table("statistics").first(estimator=estimator)["method"]
+    used = EstimatorColumn(view.model, str(estimator), 0, "").method
     slopes = (
         "each bank's own slopes" if view.option("coefficients") == "unit" else "the same slopes for all banks"
     )
