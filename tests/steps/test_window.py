@@ -127,6 +127,9 @@ def test_ma_terms_forecast_from_the_errors_after_the_window():
     assert table(results, "ahead", "forecasts")["mean"].to_numpy() == pytest.approx(
         model.filter(estimates).forecast(2, exog=[[1, 1], [1, 3]])
     )
+    sigma = table(results, "fit", "statistics").sigma[0]
+    expected = sigma * np.sqrt([1, 1 + estimates[-1] ** 2])
+    assert table(results, "ahead", "forecasts").std_error.to_numpy() == pytest.approx(expected)
     assert results.steps["gap"].error.startswith("MA terms need consecutive periods")
 
 
@@ -246,3 +249,14 @@ def test_a_window_that_leaves_nothing_or_removes_nothing_says_so():
         "sample: {exclude: {start: 2009, end: 2008Q4}}}}"
     )
     assert "It starts in 2009, after its end in 2008Q4." in faults_of(spec, main=economy())[0]
+
+
+def test_a_forecast_whose_lag_is_missing_says_so():
+    frame = economy()
+    frame.loc[68, "y"] = np.nan
+    results = run(
+        "fit: {kind: regression, formula: 'y ~ lag(y, 2) + a', sample: {end: 2015}}",
+        f"ahead: {{kind: forecast, model: fit, {AHEAD}}}",
+        frame=frame,
+    )
+    assert results.steps["ahead"].error.startswith("y cannot be projected to 2017Q4: a lag has no value")

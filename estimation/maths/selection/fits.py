@@ -21,7 +21,7 @@ from estimation.maths.timeseries.system import SystemData
 
 @dataclass(frozen=True)
 class AveragedFit(RegressionFit):
-    """Its terms are those that have any weight. Of its covariance, only the diagonal is known."""
+    """Its terms are those that have any weight. Its covariance is NaN: `draw` gives its uncertainty."""
 
     average: Average
 
@@ -29,7 +29,7 @@ class AveragedFit(RegressionFit):
     def of(cls, data: SystemData, average: Average) -> Self:
         start = data.first_usable_row(0)
         names, design = design_matrix(data, data.rows(start))
-        kept, (constant, std_error) = np.append(True, average.inclusion > 0), average.constant()
+        kept, (constant, _) = np.append(True, average.inclusion > 0), average.constant()
         slopes, design = np.append(constant, average.slopes)[kept], design[:, kept]
         residuals = data.values[data.rows(start), 0] - design @ slopes
         unknown = np.full((len(slopes), len(slopes)), np.nan)
@@ -46,9 +46,7 @@ class AveragedFit(RegressionFit):
                 names[1 + column]: "it is constant or collinear" for column in average.result.dropped
             },
             estimate=estimate,
-            covariance=np.where(
-                np.eye(len(slopes)), np.append(std_error, average.std_errors)[kept] ** 2, unknown
-            ),
+            covariance=unknown,
             bandwidth=None,
             average=average,
         )

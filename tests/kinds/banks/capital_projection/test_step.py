@@ -206,6 +206,7 @@ def test_a_sound_projection_warns_of_nothing_else():
             {"revenue_rate": "100 * margin"},
             "Under 'baseline', 'revenue_rate' (100 * margin) reaches 5. It is a fraction",
         ),
+        ({"revenue_rate": "20 * margin"}, "reaches 1. It is a fraction"),
         ({"revenue_rate": "y / 100"}, "The scenario 'baseline' gives no value of y"),
         ({"banks": BANKS.assign(margin=[0.02, None])}, "has no value for South."),
         ({"horizon": 7}, "gives no value of"),
@@ -268,3 +269,11 @@ def test_with_no_payout_larger_chargeoffs_never_leave_more_capital(seed, periods
         return paths.accounts.amounts["capital"]
 
     assert (capital(rates + extra) <= capital(rates) + 1e-9).all()
+
+
+@pytest.mark.parametrize(("release", "warns"), [(1.2, False), (1.4, True)])
+def test_a_release_of_over_one_percent_of_capital_gives_a_warning(release, warns):
+    books = {"cards": {"chargeoff_rate": 0.04}, "homes": {"chargeoff_rate": 0}}
+    banks = BANKS.assign(allowance=[2 + release, 6])
+    results = project(banks=banks, portfolios=books, growth=0, release_above=1)
+    assert ("allowance_released" in codes(results, "capital")) == warns

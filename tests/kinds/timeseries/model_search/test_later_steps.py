@@ -217,3 +217,11 @@ def test_a_step_that_needs_the_other_shape_says_so():
         results.steps["ahead"].error
         == "The step 'found' cannot be used: it searches a panel, not a time series."
     )
+
+
+def test_a_backtest_names_the_dummy_that_an_early_search_goes_without():
+    results = search(
+        later=f"past: {{kind: backtest, model: found, {REALISED}}}", formula="y ~ lag(y, 1) + during(2016Q3)"
+    )
+    (note,) = (each for each in results.steps["past"].findings if each.code == "terms_dropped")
+    assert "3 origins, the last in 2016Q2, cannot estimate during(2016Q3)," in note.message

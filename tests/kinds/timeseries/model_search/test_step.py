@@ -6,6 +6,8 @@ import statsmodels.api as sm
 from hypothesis import given, settings, strategies
 from statsmodels.stats.outliers_influence import variance_inflation_factor
 
+from estimation.maths.selection import average
+from estimation.runs.runner import execute
 from tests.kinds.timeseries.model_search.by_hand import (
     DRIVERS,
     admitted,
@@ -17,7 +19,7 @@ from tests.kinds.timeseries.model_search.by_hand import (
     weights,
 )
 from tests.reader import Report
-from tests.support import run_spec, table
+from tests.support import run_spec, study_of, table
 
 
 def removed(results):
@@ -286,3 +288,25 @@ def test_units_of_measure_and_the_order_of_drivers_change_no_weight(of_y, of_a, 
 
 
 WEIGHTS = weights(admitted())
+
+
+def test_paths_in_several_batches_are_the_same(monkeypatch):
+    monkeypatch.setattr(average, "_PATHS_AT_ONCE", 3)
+    rows = table(search("scenarios: [adverse], horizon: 5"), "found", "paths")
+    assert rows["mean"].to_numpy() == pytest.approx(mean_path(admitted()))
+
+
+@pytest.mark.parametrize("size", [1e-9, 1e9])
+def test_a_driver_that_varies_only_by_rounding_is_collinear_at_any_size(size):
+    frame = economy().assign(c=lambda each: size * (1 + 1e-14 * each.c), a=lambda each: size * each.a)
+    assert removed(search(frame=frame))["collinear"] == sum("c" in each.terms for each in candidates())
+
+
+def test_progress_ends_with_the_last_candidate():
+    spec = (
+        f"title: T\ndata: {{main: {{time: quarter}}}}\nsteps: {{found: {{kind: model_search, formula: y "
+        f"~ 1, {DRIVERS}}}}}"
+    )
+    shares = []
+    execute(study_of(spec, main=economy()), lambda activity, done, total: shares.append(done))
+    assert shares == pytest.approx([0, 4 / 14, 10 / 14, 1])

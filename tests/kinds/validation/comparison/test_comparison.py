@@ -126,6 +126,7 @@ def test_three_banks_have_a_correlation():
         for name in ("capital", "rival")
     ]
     assert table(results, "beside", "totals").correlation[1] == pytest.approx(np.corrcoef(closing)[0, 1])
+    assert Report(results).table("beside-totals")[-1][-1] == f"{np.corrcoef(closing)[0, 1]:.2f}"
 
 
 def test_other_units_and_other_banks_give_warnings():
