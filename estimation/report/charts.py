@@ -124,15 +124,25 @@ def years(periods: Sequence[str]) -> list[float]:
     ]
 
 
+def consecutive(periods: Sequence[str]) -> list[slice]:
+    """The runs of periods between those that are missing."""
+    time, step = years(periods), _step(periods[0])
+    starts = [0, *(at for at in range(1, len(time)) if time[at] - time[at - 1] > 1.5 * step)]
+    return [slice(start, stop) for start, stop in zip(starts, [*starts[1:], len(time)], strict=True)]
+
+
 def with_gaps(periods: Sequence[str], values: Sequence[float]) -> tuple[list[float], list[float]]:
-    """The points of a line over time, which is broken where periods are left out."""
-    step = 1 / 4 if "Q" in periods[0] else 1 / 12 if "-" in periods[0] else 1
-    points: list[tuple[float, float]] = []
-    for time, value in zip(years(periods), values, strict=True):
-        if points and time - points[-1][0] > 1.5 * step:
-            points.append((time - step, math.nan))
-        points.append((time, value))
-    return [time for time, _ in points], [value for _, value in points]
+    """The points of one line over time, which is broken where periods are left out."""
+    time, broken = years(periods), list(values)
+    for run in reversed(consecutive(periods)[1:]):
+        time.insert(run.start, time[run.start] - _step(periods[0]))
+        broken.insert(run.start, math.nan)
+    return time, broken
+
+
+def _step(period: str) -> float:
+    """A period's length, in years."""
+    return 1 / 4 if "Q" in period else 1 / 12 if "-" in period else 1
 
 
 def time_axis(axes: "Axes") -> None:

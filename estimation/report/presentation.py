@@ -139,8 +139,7 @@ def _exclusions(views: Sequence[StepView]) -> str:
     by_spans: dict[str, list[str]] = {}
     for view in views:
         fitted = view.model if view.option("model") in list(view.results.steps) else view
-        window = fitted.option("sample")
-        spans = window.get("exclude") if isinstance(window, dict) else None
+        spans = fitted.option("sample", "exclude")
         if spans and isinstance(spans, list):
             text = listing(span_text(each["start"], each["end"]) for each in spans if isinstance(each, dict))
             by_spans.setdefault(text, []).append(view.heading)

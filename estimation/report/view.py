@@ -149,8 +149,12 @@ class StepView:
         """The step that its option `model` names."""
         return self.other(self.option("model"))
 
-    def option(self, name: str) -> JsonValue:
-        return self.step.options.get(name)
+    def option(self, name: str, *inner: str) -> JsonValue:
+        """An option, or what lies under it at these keys. None where there is nothing."""
+        value = self.step.options.get(name)
+        for key in inner:
+            value = value.get(key) if isinstance(value, dict) else None
+        return value
 
     def label(self, term: Value) -> str:
         """The user's label for a series or a term."""

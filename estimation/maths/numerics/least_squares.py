@@ -73,3 +73,8 @@ def bartlett_covariance(scores: Floats, bandwidth: int) -> Floats:
 def default_bandwidth(periods: int) -> int:
     """Newey and West's (1994) rule, ⌊4 (T/100)^(2/9)⌋."""
     return int(4 * (periods / 100) ** (2 / 9))
+
+
+def less_biased_persistence(estimate: float, periods: int) -> float:
+    """Least squares understates an AR(1)'s coefficient by about (1 + 3ρ)/T (Kendall 1954)."""
+    return estimate + (1 + 3 * estimate) / periods

@@ -79,6 +79,7 @@ class Average:
         centres = self.design.means[self.design.units].mean(axis=0)
         return np.asarray(centres[-1] - np.vecdot(slopes, centres[columns]))
 
+    @cached_property
     def constant(self) -> tuple[float, float]:
         """The estimate, and in a time series its standard error."""
         result = self.result

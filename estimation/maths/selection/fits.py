@@ -15,6 +15,7 @@ from estimation.maths.timeseries.regression import (
     RegressionSettings,
     design_matrix,
 )
+from estimation.maths.timeseries.regression_forecast import with_deterministic
 from estimation.maths.timeseries.regression_ma import RegressionEstimate
 from estimation.maths.timeseries.system import SystemData
 
@@ -29,7 +30,7 @@ class AveragedFit(RegressionFit):
     def of(cls, data: SystemData, average: Average) -> Self:
         start = data.first_usable_row(0)
         names, design = design_matrix(data, data.rows(start))
-        kept, (constant, _) = np.append(True, average.inclusion > 0), average.constant()
+        kept, (constant, _) = np.append(True, average.inclusion > 0), average.constant
         slopes, design = np.append(constant, average.slopes)[kept], design[:, kept]
         residuals = data.values[data.rows(start), 0] - design @ slopes
         unknown = np.full((len(slopes), len(slopes)), np.nan)
@@ -68,13 +69,10 @@ class AveragedFit(RegressionFit):
 
     def paths(self, regressors: Regressors, *, unweighted_too: bool = False) -> Floats:
         """Each admitted candidate's, from the terms of `data.exog_terms`."""
-        every = replace(self, kept=np.ones_like(self.kept))
-        given = [
-            every.design(regressors.given[:, period], period + 1)
-            for period in range(regressors.given.shape[1])
-        ]
         names, _ = design_matrix(self.data, self.rows[:0])
-        whole = replace(regressors, terms=names[1:], given=np.stack(given, axis=1)[..., 1:])
+        with_all_terms = replace(self, terms=names, kept=np.ones_like(self.kept))
+        every = with_deterministic(with_all_terms, regressors, regressors.given.shape[1])
+        whole = replace(every, terms=names[1:], given=every.given[..., 1:])  # Each has its own constant.
         return self.average.paths(whole, self.average.design.means[0], unweighted_too=unweighted_too)
 
 
@@ -88,7 +86,7 @@ def averaged_panel_fit(data: PanelData, average: Average) -> PanelFit:
     to_all = np.vstack([-design.means[design.units].mean(axis=0)[kept], np.eye(len(kept))])
     return PanelFit(
         terms=(CONSTANT, *(data.terms[column] for column in kept)),
-        estimates=np.append(average.constant()[0], average.slopes[kept]),
+        estimates=np.append(average.constant[0], average.slopes[kept]),
         covariance=to_all @ average.covariance()[np.ix_(kept, kept)] @ to_all.T,
         df=average.result.evidence.df(average.result.plan.space.widest),
         sample=~np.isnan(residuals),

@@ -11,11 +11,11 @@ from estimation.maths.numerics.arrays import Flags, Floats, Integers
 from estimation.maths.selection.evidence import SearchEvidence
 from estimation.maths.selection.space import Form
 from estimation.maths.selection.subsets import SubsetFits
+from estimation.maths.timeseries import roots
 
 AdmissionRule = Literal["collinear", "unstable", "sign", "p_value", "vif", "breusch_godfrey", "jarque_bera"]
 Weighting = Literal["bic", "aic", "equal", "best", "out_of_sample"]
-_EXACT_FIT = 1e-12
-_ON_THE_CIRCLE = 1e-8
+EXACT_FIT = 1e-12
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ def is_stable(lag_coefficients: Floats) -> Flags:
     """For each row, whether every partial autocorrelation, and so every root, has a modulus under 1."""
     stable, remaining = np.ones(len(lag_coefficients), dtype=bool), lag_coefficients
     while remaining.shape[1]:
-        stable &= np.abs(remaining[:, -1]) < 1 - _ON_THE_CIRCLE
+        stable &= np.abs(remaining[:, -1]) < 1 - roots.ROUNDING
         partial, shorter = np.where(stable, remaining[:, -1], 0.0)[:, None], remaining[:, :-1]
         remaining = (shorter + partial * shorter[:, ::-1]) / (1 - partial**2)
     return stable
@@ -71,7 +71,7 @@ class Admission:
         own, scale = slice(len(base), None), evidence.design.scale
         match rule:
             case "collinear":
-                return ~fits.is_collinear & (fits.unexplained > _EXACT_FIT)
+                return ~fits.is_collinear & (fits.unexplained > EXACT_FIT)
             case "unstable":
                 return is_stable(self.dynamics.of(base, fits.slopes[:, : len(base)] * scale[list(base)]))
             case "sign":  # In a stable equation the long-run effect has the sign of the sum over lags.

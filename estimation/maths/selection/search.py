@@ -11,13 +11,13 @@ from estimation.errors import ModelError
 from estimation.maths.numerics.arrays import Floats, Integers
 from estimation.maths.selection.design import SearchDesign
 from estimation.maths.selection.evidence import HeldOut, SearchEvidence
-from estimation.maths.selection.rules import Admission, AdmissionRule, Weighting
+from estimation.maths.selection.rules import EXACT_FIT, Admission, AdmissionRule, Weighting
 from estimation.maths.selection.shared_shock import shared_shock
 from estimation.maths.selection.space import Form, SearchSpace
-from estimation.maths.selection.subsets import REDUNDANT, SubsetFits, every_fit, fit_columns
+from estimation.maths.selection.subsets import SubsetFits, every_fit, fit_columns
+from estimation.maths.timeseries.regression import FEWEST_DEGREES_OF_FREEDOM
 from estimation.words import count
 
-FEWEST_DEGREES_OF_FREEDOM = 3
 _DECIMALS = 11
 """Criteria that agree to so many decimals tie, so that rounding does not order them."""
 
@@ -137,7 +137,7 @@ def _usable_base(design: SearchDesign, base: Form) -> tuple[Form, Form]:
         fit = fit_columns(design.products, np.array([[*kept, column]]))
         if not fit.is_collinear[0]:
             kept += (column,)
-        if fit.unexplained[0] < REDUNDANT**1.5:
+        if fit.unexplained[0] < EXACT_FIT:
             raise ModelError(
                 "The formula's terms reproduce the dependent variable exactly. Remove the one that is "
                 "computed from it."

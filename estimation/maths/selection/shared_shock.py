@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimation.maths.numerics.arrays import Floats, Integers, lagged_at
-from estimation.maths.numerics.least_squares import least_squares
+from estimation.maths.numerics.least_squares import least_squares, less_biased_persistence
 from estimation.maths.numerics.rounding import first_lowest
 from estimation.maths.selection.design import SearchDesign, group_means, solve_subsets
 from estimation.maths.selection.space import SearchSpace
@@ -73,8 +73,7 @@ def _from_residuals(design: SearchDesign, products: Floats, columns: Integers) -
     own = max(np.sum((apart @ weights) ** 2) / own_df, _SMALLEST_OWN_SHARE * variance)
     common = max(variance - np.mean(own / sizes), 0.0)
     persistence = np.nansum(shared * lagged_at(shared, calendar, 1)) / (shared @ shared)
-    # Least squares understates it by about (1 + 3ρ)/T (Kendall 1954).
-    persistence = np.clip(persistence + (1 + 3 * persistence) / len(calendar), 0, HIGHEST_PERSISTENCE)
+    persistence = np.clip(less_biased_persistence(persistence, len(calendar)), 0, HIGHEST_PERSISTENCE)
 
     spreads = np.sqrt(common / own + 1 / sizes)
     covariance = np.outer(spreads, spreads) * persistence ** np.abs(calendar[:, None] - calendar)

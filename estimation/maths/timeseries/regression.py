@@ -15,7 +15,7 @@ from estimation.maths.numerics.least_squares import (
     independent_columns,
     least_squares,
 )
-from estimation.maths.numerics.rounding import without_noise
+from estimation.maths.numerics.rounding import symmetric_root, without_noise
 from estimation.maths.timeseries.regression_ma import MovingAverage, RegressionEstimate, maximum_likelihood
 from estimation.maths.timeseries.system import SystemData
 from estimation.words import count
@@ -153,8 +153,7 @@ def covariance_root(covariance: Floats) -> Floats:
     """R with R'R = covariance: the correlations' symmetric root, unique even if they are singular."""
     spreads = np.sqrt(np.diag(covariance))
     scale = np.where(spreads > 0, spreads, 1.0)
-    values, vectors = np.linalg.eigh(covariance / np.outer(scale, scale))
-    return np.asarray((vectors * np.sqrt(without_noise(values, values.max()).clip(0))) @ vectors.T * spreads)
+    return symmetric_root(covariance / np.outer(scale, scale), 1.0) * spreads
 
 
 def ma_term(lag: int) -> str:

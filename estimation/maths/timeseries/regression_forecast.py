@@ -48,4 +48,4 @@ def with_deterministic(fit: RegressionFit, regressors: Regressors, horizon: int)
 
 
 def _terms(fit: RegressionFit) -> tuple[str, ...]:
-    return fit.terms[: len(fit.slopes)]
+    return fit.terms[: fit.kept.sum()]

@@ -14,7 +14,7 @@ import numpy as np
 from estimation import limits
 from estimation.errors import ModelError
 from estimation.maths.numerics.arrays import Flags, Floats, Integers
-from estimation.maths.numerics.least_squares import COLLINEAR, independent_columns
+from estimation.maths.numerics.least_squares import COLLINEAR, independent_columns, less_biased_persistence
 from estimation.maths.numerics.rounding import exceeds, first_highest
 
 FEWEST_PERIODS = 20
@@ -203,8 +203,7 @@ def _errors_by_period(model: BreakRegression, sample: Flags) -> Floats:
     persistence = 0.0
     if model.autocorrelated and before.any():
         persistence = (before * after).sum() / (before**2).sum()
-        # Least squares understates it by about (1 + 3ρ)/T (Kendall 1954).
-        persistence = np.clip(persistence + (1 + 3 * persistence) / sample.any(axis=0).sum(), -0.99, 0.99)
+        persistence = np.clip(less_biased_persistence(persistence, sample.any(axis=0).sum()), -0.99, 0.99)
     innovations = np.column_stack([residuals[:, 0], after - persistence * before])
     periods = np.arange(sample.shape[1])
     decay = np.tril(persistence ** abs(periods[:, None] - periods))

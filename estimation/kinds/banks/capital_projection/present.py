@@ -48,11 +48,8 @@ def present(view: StepView) -> list[Block]:
 
 
 def _label(view: StepView, portfolio: Value) -> str:
-    books = view.option("portfolios")
-    book = books.get(str(portfolio)) if isinstance(books, dict) else None
-    return str(
-        (book["label"] if isinstance(book, dict) else None) or str(portfolio).replace("_", " ").capitalize()
-    )
+    name = str(portfolio)
+    return str(view.option("portfolios", name, "label") or name.replace("_", " ").capitalize())
 
 
 def _span(view: StepView) -> str:

@@ -33,10 +33,7 @@ def present(view: StepView) -> list[Block]:
 def _source(view: StepView, risk: Value, source: Value) -> str:
     if risk == "market":
         return MARKET_RISKS[str(source)]
-    credit = view.option("credit")
-    portfolios = credit["portfolios"] if isinstance(credit, dict) else None
-    portfolio = portfolios.get(str(source)) if isinstance(portfolios, dict) else None
-    return str((portfolio["label"] if isinstance(portfolio, dict) else None) or str(source).capitalize())
+    return str(view.option("credit", "portfolios", str(source), "label") or str(source).capitalize())
 
 
 def _year(view: StepView) -> str:

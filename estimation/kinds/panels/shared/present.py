@@ -45,9 +45,7 @@ class EstimatorColumn:
         return self.view.table(name).where(estimator=self.estimator)
 
     def option(self, name: str) -> JsonValue:
-        estimators = self.view.option("estimators")
-        options = estimators.get(self.estimator) if isinstance(estimators, dict) else None
-        return options.get(name) if isinstance(options, dict) else None
+        return self.view.option("estimators", self.estimator, name)
 
     def by_label(self, rows: Iterable[Row], label: Callable[[Row], str]) -> dict[tuple[str, int], Row]:
         """Rows line up across columns by label. The count parts two of one column that share a label."""

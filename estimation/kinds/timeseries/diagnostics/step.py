@@ -8,7 +8,7 @@ from estimation.kinds.timeseries.diagnostics.equation import (
     collinearity_output,
     equation_tests,
 )
-from estimation.kinds.timeseries.shared.equation import EquationName, FittedEquation
+from estimation.kinds.timeseries.shared.equation import EquationName, FittedEquation, autocorrelation_lags
 from estimation.kinds.timeseries.shared.findings import BEST_MODEL_TESTED, best_model_findings
 from estimation.kinds.timeseries.shared.samples import sample_span
 from estimation.kinds.timeseries.shared.system_rows import ROUTINE_LAGS, residual_test_row, sample_row
@@ -75,7 +75,7 @@ class DiagnosticsStep(Step):
     def _of_equation(self, model: FittedEquation, significance: float) -> Output:
         if self.lm or self.portmanteau:
             raise ModelError("'lm' and 'portmanteau' are for a VAR or a VECM. Use 'breusch_godfrey'.")
-        equation, year = model.single, max(periods_a_year(model.periods), 2)
+        equation, year = model.single, autocorrelation_lags(model.periods)
         outcomes = equation_tests(
             equation.fit, [1, year] if self.breusch_godfrey is None else self.breusch_godfrey, self.arch
         )

@@ -128,21 +128,20 @@ class Solution:
     def _predicted(
         self, relation: Relation, at: int, shocks: Floats | None = None, slopes: Floats | None = None
     ) -> Floats:
+        terms = self._terms(relation, at)
         if relation.equation is None:
-            return self._terms(relation, at)[:, 0]
+            return terms[:, 0]
         fit, ahead = relation.equation.fit, at - self.depth + 1
-        design, error = (
-            fit.design(self._terms(relation, at), ahead),
-            fit.error(ahead, None if shocks is None else shocks[:, :ahead]),
-        )
+        so_far = None if shocks is None else shocks[:, :ahead]
         if slopes is not None:
-            return np.asarray(np.vecdot(design, slopes) + error)
+            return np.asarray(np.vecdot(fit.design(terms, ahead), slopes) + fit.error(ahead, so_far))
+        predicted = fit.predict(terms, ahead, so_far)
         if memory := fit.memory:
             earlier = [
                 fit.design(self._terms(relation, self.depth + step), step + 1) for step in range(ahead - 1)
             ]
-            error = error + memory.carried(earlier, len(self.outside.periods))
-        return np.asarray(design @ fit.slopes + error)
+            return predicted + memory.carried(earlier, len(self.outside.periods))
+        return predicted
 
     def _terms(self, relation: Relation, at: int) -> Floats:
         regressors = np.zeros((self.rows, len(relation.terms)))

@@ -135,7 +135,7 @@ class EquationSystem(TimeSeriesStep):
             *(finding for each in projections.values() for finding in each.findings),
         ]
         outlooks = {name: _outlook(relations, each, coverage) for name, each in projections.items()}
-        model = _replayable(outlooks, system, next(iter(scenarios.values())), shown, simulation)
+        model = _replayable(outlooks, system, structure, next(iter(scenarios.values())), shown, simulation)
         return Output(tables, findings, model)
 
     def _check_macro_block(self, structure: Structure, fitted: list[Relation]) -> None:
@@ -202,6 +202,7 @@ def _origin(dataset: Dataset, equations: Mapping[str, FittedEquation]) -> pd.Per
 def _replayable(
     outlooks: Mapping[str, Outlook],
     system: System,
+    structure: Structure,
     scenario: Scenario | None,
     shown: Sequence[Expression],
     simulation: Simulation,
@@ -210,12 +211,11 @@ def _replayable(
     equations = {each.name: each.equation for each in system.relations if each.equation}
     series = tuple(dict.fromkeys([*(each.series for each in system.relations), *shown]))
     variables, is_given = list(map(system.dataset.as_variable, series)), system.is_given(scenario)
-    endogenous = system.structure(scenario).needs
     realised = [
         term
         for each in equations.values()
         for term in each.formula.terms
-        if each.dataset.as_variable(term.base) not in endogenous
+        if each.dataset.as_variable(term.base) not in structure.needs
     ]
 
     def replay(refits: Sequence[FittedEquation], origin: pd.Period, horizon: int) -> tuple[Floats, Floats]:

@@ -9,7 +9,7 @@ from estimation.data.dataset import Dataset
 from estimation.findings import FindingType
 from estimation.kinds.panels.shared.findings import UNITS_DROPPED
 from estimation.kinds.panels.shared.specification import Specification
-from estimation.kinds.timeseries.shared.equation import FittedEquation
+from estimation.kinds.timeseries.shared.equation import FittedEquation, autocorrelation_lags
 from estimation.kinds.timeseries.shared.samples import FEW_DEGREES_OF_FREEDOM, FEW_OBSERVATIONS
 from estimation.maths.selection.average import Average
 from estimation.maths.selection.search import SearchResult
@@ -85,8 +85,8 @@ def driver_findings(average: Average, drivers: Sequence[str]) -> Iterator[Findin
 
 
 def residual_findings(equation: FittedEquation, significance: float) -> Iterator[Finding]:
-    year = periods_a_year(equation.periods)
-    lags, seasons = max(year, 2), ", or set 'seasonal: true'" * (equation.fit.data.seasons < year)
+    lags, year = autocorrelation_lags(equation.periods), periods_a_year(equation.periods)
+    seasons = ", or set 'seasonal: true'" * (equation.fit.data.seasons < year)
     if (test := breusch_godfrey(equation.single.fit, lags)).rejects(significance):
         yield RESIDUAL_AUTOCORRELATION.warning(
             f"The best candidate's residuals are autocorrelated (Breusch-Godfrey to lag {lags}: "

@@ -5,9 +5,9 @@ from itertools import combinations
 
 import numpy as np
 
-from estimation.data.calendar import periods_a_year
 from estimation.data.dataset import Dataset
 from estimation.kinds.timeseries.model_search.options import SearchOptions
+from estimation.kinds.timeseries.shared.equation import autocorrelation_lags
 from estimation.maths.selection.rules import Admission, OwnDynamics
 from estimation.maths.selection.search import SearchPlan
 from estimation.maths.selection.space import SearchSpace
@@ -43,7 +43,7 @@ def search_plan(
         max_p_value=options.max_p_value,
         max_vif=options.max_vif,
         residual_tests=options.residual_tests,
-        autocorrelation_lags=max(periods_a_year(dataset.periods), 2),
+        autocorrelation_lags=autocorrelation_lags(dataset.periods),
         significance=significance,
     )
     space = SearchSpace(base, slots, len(options.required), options.max_drivers)

@@ -49,7 +49,7 @@ def best_model_rows(average: Average, terms: Sequence[str]) -> Table:
 
 
 def coefficient_rows(average: Average, terms: Sequence[str]) -> Table:
-    constant, std_error = average.constant()
+    constant, std_error = average.constant
     rows = rows_of(
         term=terms, estimate=average.slopes, std_error=average.std_errors, probability=average.inclusion
     )

@@ -2,13 +2,17 @@ from typing import Self
 
 from pydantic import model_validator
 
-from estimation.data.calendar import periods_a_year
 from estimation.kinds.timeseries.regression.findings import (
     autocorrelation_findings,
     design_findings,
     dynamic_findings,
 )
-from estimation.kinds.timeseries.shared.equation import EquationName, FittedEquation, fit_equation
+from estimation.kinds.timeseries.shared.equation import (
+    EquationName,
+    FittedEquation,
+    autocorrelation_lags,
+    fit_equation,
+)
 from estimation.kinds.timeseries.shared.findings import SAMPLE_TRIMMED
 from estimation.kinds.timeseries.shared.rows import effect_row
 from estimation.kinds.timeseries.shared.samples import sample_span
@@ -54,7 +58,7 @@ class RegressionStep(Fits, TimeSeriesStep):
         equation = fit_equation(
             context.data[self.data], self.formula, settings, seasonal=self.seasonal, window=self.sample
         )
-        lags = max(periods_a_year(equation.periods), 2)
+        lags = autocorrelation_lags(equation.periods)
         autocorrelation = breusch_godfrey(equation.fit, lags)
         tables: dict[str, Table] = {
             "coefficients": _coefficients(equation),

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from estimation.data.calendar import first_season, span
+from estimation.data.calendar import first_season, periods_a_year, span
 from estimation.data.dataset import Dataset
 from estimation.errors import ModelError
 from estimation.kinds.timeseries.shared.samples import ContiguousSample, contiguous_sample, seasons_of
@@ -98,6 +98,11 @@ class FittedEquation:
         )
         found = effects(as_panel, self.structure)
         return [replace(effect, long_run=None) for effect in found] if self.other_feedback else found
+
+
+def autocorrelation_lags(periods: pd.PeriodIndex) -> int:
+    """Those that an equation's residuals are tested to unasked: a year's, and at least 2."""
+    return max(periods_a_year(periods), 2)
 
 
 def equation_data(

@@ -167,10 +167,8 @@ def _method(views: Sequence[StepView]) -> str:
         f"feed its lags.{_realised(views)}"
     )
     text += _anchors(views)
-    windows = [window for view in views if isinstance(window := view.model.option("sample"), dict)]
-    text += " Periods that the fit leaves out are still forecast and scored." * any(
-        each["exclude"] for each in windows
-    )
+    if any(view.model.option("sample", "exclude") for view in views):
+        text += " Periods that the fit leaves out are still forecast and scored."
     choices = [row.get("terms") is None for view in views for row in view.table("selected")]
     text += " Lags that a criterion or a search chose are chosen again at each origin." * any(choices)
     text += " The search among models is made again at each origin." * (not all(choices))
@@ -201,12 +199,9 @@ def _of_panels(shown: Sequence[ShownEquation]) -> str:
 def _line(axes: Axes, rows: Rows, column: str, label: str, colour: str, style: str = "-") -> None:
     """Broken where a period is missing, with a dot where a value stands alone."""
     time, values = charts.years(rows.texts("period")), rows.floats(column)
-    period = rows.texts("period")[0]
-    step = 1 / 4 if "Q" in period else 1 / 12 if "-" in period else 1
-    starts = [0, *(at for at in range(1, len(time)) if time[at] - time[at - 1] > 1.5 * step)]
-    for start, stop in zip(starts, [*starts[1:], len(time)], strict=True):
-        marker = "." if stop - start == 1 else ""
-        axes.plot(time[start:stop], values[start:stop], style, marker=marker, color=colour, label=label)
+    for run in charts.consecutive(rows.texts("period")):
+        marker = "." if len(time[run]) == 1 else ""
+        axes.plot(time[run], values[run], style, marker=marker, color=colour, label=label)
 
 
 def _draw_forecasts(axes: Axes, each: ShownEquation) -> None:

@@ -21,7 +21,7 @@ def headline(view: StepView) -> Table:
 def present(view: StepView) -> list[Block]:
     blocks: list[Block] = [_totals(view, view.table("totals"))]
     for name in view.table("totals").distinct("figure"):
-        if reason := _option(view, name, "reason"):
+        if reason := view.option("figures", str(name), "reason"):
             blocks.append(Paragraph(f"{name}. {reason}"))
     if by_figure := view.table("units").grouped("figure"):
         columns = charts.grid_columns(len(by_figure))
@@ -40,15 +40,9 @@ def _other(view: StepView) -> str:
     return str(view.option("label") or view.option("challenger") or view.option("outside"))
 
 
-def _option(view: StepView, name: Value, key: str) -> object:
-    figures = view.option("figures")
-    figure = figures.get(str(name)) if isinstance(figures, dict) else None
-    return figure.get(key) if isinstance(figure, dict) else None
-
-
 def _is_fraction(view: StepView, name: Value) -> bool:
-    projection, column = view.other(view.option("projection")), str(_option(view, name, "ours"))
-    table = "portfolios" if _option(view, name, "portfolio") else "system"
+    projection, column = view.other(view.option("projection")), str(view.option("figures", str(name), "ours"))
+    table = "portfolios" if view.option("figures", str(name), "portfolio") else "system"
     return table in projection.step.tables and projection.table(table).unit(column) == "fraction"
 
 
