@@ -7,9 +7,10 @@ from functools import partial
 import numpy as np
 
 from estimation.maths.numerics.arrays import Floats, lagged
-from estimation.maths.panel.mean_group import MeanGroup, fit_mean_group
+from estimation.maths.panel.mean_group import fit_mean_group
 from estimation.maths.panel.model import PanelData
 from estimation.maths.panel.pooled import fit_pooled
+from estimation.maths.panel.unit_design import MeanGroup
 from estimation.maths.timeseries.regression import RegressionSettings, fit_regression
 from estimation.maths.timeseries.system import SystemData
 from estimation.maths.timeseries.var import Var

@@ -18,9 +18,10 @@ from estimation.maths.numerics.inference import two_sided_p
 from estimation.maths.panel import gmm
 from estimation.maths.panel.dependence import cross_section_dependence
 from estimation.maths.panel.effects import LagStructure, effects
-from estimation.maths.panel.mean_group import MeanGroup, MeanGroupFit, fit_mean_group
+from estimation.maths.panel.mean_group import MeanGroupFit, fit_mean_group
 from estimation.maths.panel.model import PanelData, PanelFit
 from estimation.maths.panel.pooled import fit_pooled
+from estimation.maths.panel.unit_design import MeanGroup
 
 LAG, OWN, MACRO = "lag(y, 1)", 0.3, -0.5
 STRUCTURE = LagStructure({LAG: 1}, {"macro": ["macro"]})

@@ -26,6 +26,8 @@ SIMULATED_VALUES = 250_000_000
 """Numbers that a bootstrap or a simulation holds at once."""
 
 INSTRUMENTS = 5_000
+LAG_ORDERS = 100_000
+"""The sets of lags that an ARDL model's criterion compares."""
 CANDIDATES = 3_000_000
 CANDIDATE_TERMS = 70_000_000
 """A search's candidates times the terms of the largest."""

@@ -44,7 +44,7 @@ class StepResult(Record):
     tables: dict[str, SerializeAsAny[list[Row]]] = {}  # Thrice as fast as trying each type of `Value`.
     findings: list[Finding] = []
     error: str | None = None
-    """Why the step failed or was skipped."""
+    """Why the step failed or was skipped. With the status `ok`, why a part of it failed."""
     title: str | None = None
     section: Section = "appendix"
     data: str | None = None
@@ -54,6 +54,10 @@ class StepResult(Record):
     options: dict[str, JsonValue] = {}
     """The step's options, with their defaults filled in."""
     repetition: Repetition | None = None
+
+    @property
+    def outcome(self) -> str:
+        return "partly failed" if self.status == "ok" and self.error else self.status
 
 
 class Reading(Record):
@@ -185,8 +189,8 @@ class Results(Record):
 
     @property
     def exit_status(self) -> int:
-        """2 if a step did not run; otherwise 1 if a check failed; otherwise 0."""
-        if any(step.status != "ok" for step in self.steps.values()):
+        """2 if a step did not run in full; otherwise 1 if a check failed; otherwise 0."""
+        if any(step.outcome != "ok" for step in self.steps.values()):
             return 2
         return int(any(check.status == "fail" for check in self.checks))
 

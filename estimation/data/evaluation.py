@@ -15,6 +15,7 @@ from estimation.data.calendar import on_calendar
 from estimation.data.seasonal import adjust
 from estimation.errors import ModelError
 from estimation.maths.numerics.arrays import Flags, Floats, lagged
+from estimation.maths.numerics.sharing import common_path
 from estimation.spec.functions import SeasonalFilter, seasonal_filter
 from estimation.spec.syntax import Apply, Constant, Name, Node, spell
 
@@ -85,12 +86,17 @@ class Grid:
         if node.operation == "trend":
             return np.asarray(ordinals - self.trend_origin.ordinal + 1)
         first = on_calendar(node.periods[0], self.periods, "start")
+        if node.operation == "since":
+            return (ordinals >= first.ordinal).astype(float)
         last = on_calendar(node.periods[-1], self.periods, "end")
         if last < first:
             raise ModelError(f"{spell(node)} ends before it starts. Swap the periods.")
         return ((ordinals >= first.ordinal) & (ordinals <= last.ordinal)).astype(float)
 
     def _adjusted(self, node: Apply, method: SeasonalFilter, values: Floats) -> Floats:
+        if (shared := common_path(values)) is not None:
+            # A late entrant's own span would give it another adjustment than the other units'.
+            return np.where(np.isnan(values), np.nan, self._adjusted(node, method, shared[np.newaxis]))
         adjusted = np.full(values.shape, np.nan)
         for row, series in enumerate(values):
             observed = np.flatnonzero(~np.isnan(series))

@@ -13,6 +13,7 @@ import pandas as pd
 
 from estimation.data.calendar import frequency_name, place
 from estimation.data.dataset import Dataset, Variable
+from estimation.data.dummies import ending_dummies
 from estimation.data.evaluation import Grid
 from estimation.data.inversion import solve_for
 from estimation.data.scenario import Scenario
@@ -56,6 +57,8 @@ class Future:
         self.scenario = scenario
         self.periods = pd.period_range(origin + 1, periods=horizon)
         self.findings: list[Finding] = []
+        """They grow as series are read, here or in a future that assumes more."""
+        self._read: set[Variable] = set()
         self._origin = origin
         self._paths = dict(paths or {})
         self._calendar = pd.period_range(min(dataset.calendar[0], origin), origin + horizon)
@@ -75,13 +78,16 @@ class Future:
 
     def assuming(self, paths: Mapping[Expression, Floats]) -> Self:
         """The same future, with these paths of our own as well."""
-        return type(self)(
+        other = type(self)(
             self.dataset, self._origin, len(self.periods), self.scenario, {**self._paths, **paths}
         )
+        other.findings, other._read = self.findings, self._read
+        return other
 
     def values(self, expression: Expression) -> Floats:
         """NaN where the paths do not settle it. Lags reach back into the history."""
         variable = self.dataset.as_variable(expression.base)
+        self._note_reading(variable)
         if variable not in self._values:
             self._compute(variable)
         return lagged(self._known(variable), expression.lag)[:, -len(self.periods) :]
@@ -119,6 +125,12 @@ class Future:
                     )
                     found.append(SCENARIO_INCONSISTENT.warning(message))
         return found
+
+    def _note_reading(self, variable: Variable) -> None:
+        if variable not in self._read:
+            self._read.add(variable)
+            if variable not in self._given:
+                self.findings += ending_dummies(variable, self.periods)
 
     def _scenario_paths(self, scenario: Scenario) -> dict[Variable, Floats]:
         own, other = frequency_name(self.periods), frequency_name(scenario.periods)

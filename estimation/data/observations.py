@@ -1,6 +1,6 @@
 """One file as it was read: its columns on a grid of units by consecutive periods."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -44,5 +44,7 @@ class Observations:
     and units. A look-up, and `in`, accept those too, and a name that differs from one header only by case
     or spaces. A look-up raises `InputError` if the column holds stray text; `in` never does.
     """
+    labels: Callable[[str, pd.PeriodIndex], Mapping[int, list[str]]]
+    """A column read as text: each unit's first few different entries in some periods."""
     reading: Reading
     findings: tuple[Finding, ...] = ()

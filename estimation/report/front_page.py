@@ -86,9 +86,9 @@ class FrontPage:
 
 def front_page(results: Results) -> FrontPage:
     failures = [
-        Remark(f"Step {step.status}", step.error or "", (name,))
+        Remark(f"Step {step.outcome}", step.error or "", (name,))
         for name, step in results.steps.items()
-        if step.status != "ok"
+        if step.outcome != "ok"
     ]
     breaches = {
         heading: _breaches(check for check in results.checks if checks.outcome(check) == outcome)
@@ -116,7 +116,8 @@ def _verdict(results: Results, failures: int, warnings: int, notes: int) -> Verd
     detail = f"{checks.tally(results)} {found}"
     statuses = {check.status for check in results.checks}
     if failures:
-        return Verdict("fail", "Incomplete", f"{failures} of {steps} did not run. {detail}")
+        how = " in full" * any(step.outcome == "partly failed" for step in results.steps.values())
+        return Verdict("fail", "Incomplete", f"{failures} of {steps} did not run{how}. {detail}")
     if "fail" in statuses:
         return Verdict("fail", "Failed", detail)
     # Without a check, nothing has been passed.

@@ -36,8 +36,8 @@ def write_junit(report: Report, folder: Path) -> None:
 def _add_steps(suite: ElementTree.Element, results: Results) -> None:
     for name, step in results.steps.items():
         case = ElementTree.SubElement(suite, "testcase", classname=f"{results.title}.steps", name=name)
-        if step.status != "ok":
-            tag = "error" if step.status == "failed" else "skipped"
+        if step.outcome != "ok":
+            tag = "skipped" if step.status == "skipped" else "error"
             ElementTree.SubElement(case, tag, message=step.error or "")
 
 

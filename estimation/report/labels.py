@@ -13,13 +13,15 @@ def label(term: str, labels: Mapping[str, str]) -> str:
         return " × ".join(label(factor, labels) for factor in factors)
     if season := re.fullmatch(r"season_(\d+)", term):
         return f"Season {season[1]}"
-    call = re.fullmatch(r"(lag|diff|growth|during)\((.*)\)", term)
+    call = re.fullmatch(r"(lag|diff|growth|during|since)\((.*)\)", term)
     if call and (arguments := _split(call[2], ",")):
         inner = _operand(arguments[0], labels)
         if call[1] == "lag":
             return f"{inner} (t − {arguments[1]})"
         if call[1] == "during":
             return f"Dummy, {' to '.join(arguments)}"
+        if call[1] == "since":
+            return f"Dummy, from {arguments[0]}"
         if call[1] == "growth":
             return f"Growth of {inner}" if len(arguments) == 1 else f"{arguments[1]}-period growth of {inner}"
         return f"Δ {inner}" if len(arguments) == 1 else f"{arguments[1]}-period change in {inner}"

@@ -74,8 +74,8 @@ def _present(results: Results) -> Iterator[Presented]:
             for view in fitted:
                 yield Presented([view], _qualified(_alone(module, view, len(group) > 1), [view]))
         for view in group:
-            if view.step.status != "ok":
-                outcome = "failed" if view.step.status == "failed" else "was skipped"
+            if view.step.outcome != "ok":
+                outcome = "was skipped" if view.step.status == "skipped" else view.step.outcome
                 text = f"The step '{view.name}' ({view.step.kind}) {outcome}. {view.step.error}"
                 yield Presented([view], [Paragraph(text)])
 

@@ -99,9 +99,9 @@ def run(
     outcome = run_inputs(inputs, None if out is None else Path(out), rendering)
     assert outcome.results is not None
     failures = [
-        f"The step '{name}' failed. {step.error}"
+        f"The step '{name}' {step.outcome}. {step.error}"
         for name, step in outcome.results.steps.items()
-        if step.status == "failed"
+        if step.outcome.endswith("failed")
     ]
     for message in (*failures, *outcome.problems, *outcome.notices):
         warnings.warn(message, stacklevel=2)

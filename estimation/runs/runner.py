@@ -96,11 +96,12 @@ def _run_step(study: Study, context: Context, obstacle: str | None) -> StepResul
                 vocabulary.require_declared(step.kind, tables, output.findings)
             if expected := study.plan.expected_signs.get(name):
                 tables[signs.TABLE] = signs.sign_table(expected, tables.get("coefficients", []))
-    except Exception as error:
-        return result.model_copy(update={"status": "failed", "error": _explain(error)})
+    except Exception as failure:
+        return result.model_copy(update={"status": "failed", "error": _explain(failure)})
     study.outputs[name] = replace(output, tables=tables)
     findings = list(dict.fromkeys([*output.findings, *_numerical_findings(caught)]))
-    return result.model_copy(update={"status": "ok", "tables": tables, "findings": findings})
+    error = " ".join(output.failures) or None
+    return result.model_copy(update={"status": "ok", "tables": tables, "findings": findings, "error": error})
 
 
 def _is_debugging() -> bool:

@@ -7,6 +7,7 @@ from functools import partial
 from estimation.data.building import build_dataset, check_expression
 from estimation.data.calendar import periods_a_year
 from estimation.data.dataset import Dataset
+from estimation.data.groups import unit_groups
 from estimation.data.observations import Observations
 from estimation.data.reading import read_file
 from estimation.data.relevance import weighed_findings
@@ -22,7 +23,7 @@ from estimation.spec.expressions import Expression, Formula, Fraction, Terms
 from estimation.spec.files import FileOptions
 from estimation.spec.loading import Spec, load_spec
 from estimation.spec.options import Options
-from estimation.spec.references import FileName, UsesData, mentions
+from estimation.spec.references import FileName, GroupName, UsesData, mentions
 from estimation.spec.scenarios import FileScenario
 from estimation.steps.base import Context, Output, Step
 from estimation.steps.registry import KINDS
@@ -189,6 +190,11 @@ def _check_block(study: Study, place: Place, block: Options) -> bool:
             and (fault := _wrong_shape(mention.owner, dataset))
         ):
             document.report(mention.place, fault)
+        if isinstance(mention.text, GroupName) and dataset.units:
+            try:
+                unit_groups(dataset, mention.text)
+            except ModelError as error:
+                document.report(mention.place, str(error))
         for expression in dict.fromkeys(each.base for each in _expressions(mention.text)):
             use = partial(dataset.evaluate, expression)
             is_sound = check_expression(dataset, expression, document, mention.place, use)

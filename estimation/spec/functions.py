@@ -65,6 +65,12 @@ FUNCTIONS = {
         series=0,
         reach="calendar",
     ),
+    "since": Signature(
+        "since(first)",
+        "1 from this period on, also in projections, as in `since(2012Q3)`; 0 before it",
+        series=0,
+        reach="calendar",
+    ),
     "trend": Signature(
         "trend()", "1 in the sample's first period, rising by 1 a period", series=0, reach="calendar"
     ),

@@ -128,8 +128,8 @@ class _Parser:
             raise ValueError(f"There is no function '{function}'. {known}")
         signature = FUNCTIONS[function]
         usage = f"Write {signature.usage}."
-        if function == "during":
-            return [Apply(function, (), periods=self._periods(usage))]
+        if function in ("during", "since"):
+            return [Apply(function, (), periods=self._periods(usage, has_end=function == "during"))]
         operands = []
         for position in range(signature.series):
             if position:
@@ -154,10 +154,10 @@ class _Parser:
             self.fail(rule)
         return range(first, last + 1)
 
-    def _periods(self, usage: str) -> tuple[str, ...]:
+    def _periods(self, usage: str, *, has_end: bool) -> tuple[str, ...]:
         rule = "Write a period as 2015, 2015Q4 or 2015-12."
         periods = [self._expect(PERIOD, rule)]
-        if self.take(","):
+        if has_end and self.take(","):
             periods.append(self._expect(PERIOD, rule))
         self._expect(r"\)", usage)
         return tuple(periods)

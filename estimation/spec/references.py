@@ -19,6 +19,10 @@ class ScenarioName(Checked):
     """The name of a scenario."""
 
 
+class GroupName(Checked):
+    """The name of a column, of numbers or text, or of a variable, that puts a panel's units into groups."""
+
+
 class FileName(Checked):
     """The path of a file that a step reads, relative to the spec. It is frozen with the run's inputs."""
 

@@ -42,7 +42,7 @@ class Apply:
     k: int = 0
     """The number of periods of `lag`, `diff` and their kin."""
     periods: tuple[str, ...] = ()
-    """The periods of `during`."""
+    """The periods of `during` and `since`."""
 
     @cached_property
     def depth(self) -> int:

@@ -17,13 +17,15 @@ from estimation.data.scenario import Scenario
 from estimation.errors import ModelError
 from estimation.findings import FindingType
 from estimation.results import Finding, Row, Section, Value
-from estimation.spec.references import UsesData
+from estimation.spec.expressions import Formula
+from estimation.spec.references import UsesData, mentions
 from estimation.spec.schema import StepOptions
 
 if TYPE_CHECKING:
     from _typeshed import DataclassInstance
 
 _Model = TypeVar("_Model")
+_Key = TypeVar("_Key")
 Table = Iterable[Mapping[str, object]]
 
 
@@ -36,11 +38,15 @@ class Output:
     """What later steps get from `Context.model`. It is never stored."""
     no_model: str = "it has no model"
     """Why `model` is None, for the message of a step that needs it."""
+    failures: Sequence[str] = ()
+    """Why parts of the step, such as one estimator among several, could not be computed."""
 
     def plus(self, other: "Output") -> "Output":
-        """With the other's tables and findings after its own."""
+        """With the other's tables, findings and failures after its own."""
         tables, findings = {**self.tables, **other.tables}, [*self.findings, *other.findings]
-        return dataclasses.replace(self, tables=tables, findings=findings)
+        return dataclasses.replace(
+            self, tables=tables, findings=findings, failures=[*self.failures, *other.failures]
+        )
 
 
 @dataclass(frozen=True)
@@ -86,6 +92,10 @@ class Step(StepOptions, ABC):
     @abstractmethod
     def run(self, context: Context) -> Output:
         """Raise `ModelError` if the step cannot be computed."""
+
+    def formulas(self) -> list[Formula]:
+        """Those among whose terms `expected_signs` looks for its variables."""
+        return [mention.text for mention in mentions(self) if isinstance(mention.text, Formula)]
 
     def beyond_recipe(self, steps: Mapping[str, "Step"]) -> str | None:
         """Why the kind's notebook recipe cannot repeat this step, among the spec's `steps`."""
@@ -138,3 +148,26 @@ def _plain(value: object) -> Value:
     if isinstance(value, str | pd.Period):
         return str(value)
     raise TypeError(f"A table cannot hold a {type(value).__name__}")
+
+
+def attempt_each(
+    keys: Iterable[_Key], fit: Callable[[_Key], _Model]
+) -> tuple[dict[_Key, _Model], dict[_Key, str]]:
+    """The results of the parts that succeed, and the reasons of those that fail."""
+    results, failures = {}, {}
+    for key in keys:
+        try:
+            results[key] = fit(key)
+        except ModelError as error:
+            failures[key] = str(error)
+    return results, failures
+
+
+def each_that_runs(
+    keys: Iterable[_Key], fit: Callable[[_Key], _Model]
+) -> tuple[dict[_Key, _Model], dict[_Key, str]]:
+    """`attempt_each`, for a step that fails as a whole only if no part of it succeeds."""
+    results, failures = attempt_each(keys, fit)
+    if failures and not results:
+        raise ModelError(" ".join(dict.fromkeys(failures.values())))
+    return results, failures

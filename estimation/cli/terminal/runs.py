@@ -32,9 +32,9 @@ def show_outcome(outcome: Outcome) -> None:
         OUT.print(_steps(outcome.results))
         _show_checks(outcome.results.checks)
         show_problems(
-            f"{outcome.spec}: step '{name}' {step.status}: {step.error}"
+            f"{outcome.spec}: step '{name}' {step.outcome}: {step.error}"
             for name, step in outcome.results.steps.items()
-            if step.status != "ok"
+            if step.outcome != "ok"
         )
     show_problems(outcome.problems)
     show_notices(outcome.notices)
@@ -78,7 +78,12 @@ def _steps(results: Results) -> Table:
     if results.findings:
         table.add_row(Text("ok", STYLES["ok"]), "data", "", _findings(results.findings))
     for name, step in results.steps.items():
-        table.add_row(Text(step.status, STYLES[step.status]), name, step.kind, _findings(step.findings))
+        table.add_row(
+            Text(step.outcome, STYLES[step.outcome.removeprefix("partly ")]),
+            name,
+            step.kind,
+            _findings(step.findings),
+        )
     return table
 
 

@@ -44,6 +44,7 @@ def read_file(content: bytes, name: str, options: FileOptions) -> Observations:
         units.names,
         present,
         columns,
+        columns.labels,
         _reading(table, calendar, convention, periods.description, options),
         (*cells.findings, *table.findings, *periods.findings, *units.findings, *gap_findings(calendar)),
     )

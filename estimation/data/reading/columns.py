@@ -3,10 +3,12 @@
 from collections.abc import Iterator, Mapping
 
 import numpy as np
+import pandas as pd
 
 from estimation.data.observations import Daily, FileColumn
 from estimation.data.reading.aggregation import on_grid
 from estimation.data.reading.calendar import Calendar
+from estimation.data.reading.cells import label
 from estimation.data.reading.decimals import Convention
 from estimation.data.reading.faults import naming
 from estimation.data.reading.headers import check_headers, matches, position_of
@@ -55,6 +57,20 @@ class Columns(Mapping[str, FileColumn]):
             if position not in self._read:
                 self._read[position] = self._column(position)
         return self._read[position]
+
+    def labels(self, name: str, periods: pd.PeriodIndex) -> dict[int, list[str]]:
+        """A column as text: each unit's different entries in these periods, up to three."""
+        calendar = self._calendar
+        with naming(self._file):
+            field = self._table.field(position_of(self._options.columns.get(name, name), self._table.headers))
+        units, at = np.divmod(calendar.slots, len(calendar.periods))
+        rows = pd.DataFrame({"unit": units, "cell": field.cells[calendar.order]})
+        rows = rows[calendar.periods.isin(periods)[at]].drop_duplicates().groupby("unit").head(3)
+        found: dict[int, list[str]] = {}
+        for unit, text in zip(rows["unit"], map(label, rows["cell"]), strict=True):
+            if text and text != "nan" and text not in found.setdefault(unit, []):
+                found[unit].append(text)
+        return found
 
     def _column(self, position: int) -> FileColumn:
         field, order = self._table.field(position), self._calendar.order

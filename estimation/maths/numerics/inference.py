@@ -70,3 +70,14 @@ def coefficients(
     variances = np.diag(covariance)
     std_errors = np.sqrt(np.where(variances >= 0, variances, np.nan))
     return [coefficient(*row, df) for row in zip(terms, estimates, std_errors, strict=True)]
+
+
+def simulated_p(statistic: float, draws: Floats) -> float:
+    """For a test that rejects above. The sample counts as one more draw."""
+    return (1 + int(np.sum(draws >= statistic))) / (1 + len(draws))
+
+
+def simulated_critical_value(draws: Floats, level: float) -> float:
+    """A statistic exceeds it exactly when its `simulated_p` is at most `level`."""
+    beyond = int(level * (len(draws) + 1) + 1e-9)
+    return float(np.sort(draws)[-beyond]) if beyond else math.inf

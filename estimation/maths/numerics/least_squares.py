@@ -11,6 +11,9 @@ from estimation.words import listing
 
 COLLINEAR = 1e-9
 """A column is redundant when the columns before it explain all but this fraction of its length."""
+SINGLE_PRECISION = 3e-7
+"""The fraction of a column's length that rounding can leave of an identity in data of single precision."""
+_OF_VARIATION = 1e-4
 
 
 @dataclass(frozen=True)
@@ -27,9 +30,19 @@ def column_lengths(columns: Floats) -> Floats:
     return np.asarray(np.sqrt(np.vecdot(columns.T, columns.T)))
 
 
-def independent_columns(regressors: Floats) -> Flags:
-    """Which columns to keep: from left to right, each one that the kept ones do not span."""
+def is_rounding(remainders: Floats, sizes: Floats, variations: Floats) -> Flags:
+    """Whether what is left of columns is what single precision leaves, and next to none of their
+    variation."""
+    return np.asarray((remainders <= SINGLE_PRECISION * sizes) & (remainders <= _OF_VARIATION * variations))
+
+
+def independent_columns(regressors: Floats, sizes: Floats | None = None) -> Flags:
+    """Which columns to keep: from left to right, each one that the kept ones do not span.
+
+    `sizes` are the columns' lengths as they were stored, if effects have since been swept out.
+    """
     lengths = column_lengths(regressors)
+    sizes = lengths if sizes is None else sizes
     triangle = np.asarray(np.linalg.qr(regressors / np.where(lengths > 0, lengths, 1.0), mode="r"))
     keep = np.zeros(regressors.shape[1], dtype=bool)
     basis = np.empty((len(triangle), 0))
@@ -37,6 +50,10 @@ def independent_columns(regressors: Floats) -> Flags:
         remainder = column - basis @ (basis.T @ column)
         remainder -= basis @ (basis.T @ remainder)  # A second pass removes the first one's rounding.
         length = np.linalg.norm(remainder)
+        left = length * lengths[position]
+        if left <= SINGLE_PRECISION * sizes[position]:
+            variation = np.sqrt(len(regressors)) * regressors[:, position].std()
+            length *= not is_rounding(left, sizes[position], variation)
         if length > COLLINEAR:
             keep[position] = True
             basis = np.column_stack([basis, remainder / length])

@@ -1,4 +1,4 @@
-"""Stand-ins for the shocks that all units share: period means (CCEMG) and the common process (AMG).
+"""Stand-ins for the shocks that all units share: period means (CCE) and the common process (AMG).
 
 Each is T by something, and NaN in the periods for which it has no value.
 """
@@ -11,6 +11,7 @@ from estimation.errors import ModelError
 from estimation.maths.numerics.arrays import Flags, Floats, differenced, lagged
 from estimation.maths.numerics.least_squares import COLLINEAR, independent_columns, least_squares
 from estimation.maths.panel import within
+from estimation.words import span_text
 
 FirstStage = Literal["differences", "levels"]
 
@@ -42,14 +43,16 @@ def common_process(
     return np.where(used[:, None], process - process[used][0], np.nan)
 
 
-def unexplained(factors: Floats, observed: Floats, used: Flags) -> Floats:
+def unexplained(factors: Floats, observed: Floats, used: Flags, kept: Flags) -> Floats:
     """The residuals of `factors` on the `observed` columns, one row for each period that is `used`.
 
     A factor left as it is would absorb any regressor common to all units, whose coefficient would
-    then come out near zero.
+    then come out near zero. The factors keep their fit on the columns that are `kept`.
     """
-    regressors = observed[used][:, independent_columns(observed[used])]
-    residuals = least_squares(regressors, factors[used]).residuals
+    independent = independent_columns(observed[used])
+    regressors = observed[used][:, independent]
+    fit = least_squares(regressors, factors[used])
+    residuals = fit.residuals + (regressors * kept[independent]) @ fit.coefficients
     survives = np.linalg.norm(residuals, axis=0) > COLLINEAR * np.linalg.norm(factors[used], axis=0)
     result = np.full(factors.shape, np.nan)
     result[used] = residuals * survives
@@ -94,8 +97,14 @@ def _cumulated_dummies(remainder: Floats, sample: Flags, periods: tuple[str, ...
     rows = _consecutive(sample)
     breaks = np.flatnonzero(np.any(sample, axis=0) & ~rows.any(axis=0))[1:]
     if breaks.size:
+        after, before = breaks[0], np.flatnonzero(sample[:, : breaks[0]].any(axis=0))[-1]
+        lacking = (
+            f"complete observations in both {periods[before]} and {periods[after]}"
+            if before + 1 == after
+            else f"a complete observation in {span_text(periods[before + 1], periods[after - 1])}"
+        )
         raise ModelError(
-            f"No unit has complete observations in both {periods[breaks[0] - 1]} and {periods[breaks[0]]}, "
-            "so differences cannot trace the common process across them. Set first_stage: levels."
+            f"No unit has {lacking}, so differences cannot trace the common process across the gap. "
+            "Set first_stage: levels."
         )
     return within.period_means(differenced(remainder, axis=1), rows).cumsum(axis=0)

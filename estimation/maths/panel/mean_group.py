@@ -6,13 +6,13 @@ import numpy as np
 
 from estimation.maths.numerics.arrays import Flags, Floats
 from estimation.maths.numerics.least_squares import least_squares
+from estimation.maths.numerics.shared_variance import SharedVariance, shared_variance
 from estimation.maths.panel import within
+from estimation.maths.panel.clusters import clustered_covariance
 from estimation.maths.panel.homogeneity import slope_homogeneity
 from estimation.maths.panel.model import CONSTANT, PanelData, PanelFit
-from estimation.maths.panel.shared_variance import SharedVariance, shared_variance
-from estimation.maths.panel.unit_design import COMMON_PROCESS, MeanGroup, UnitDesign, select
-
-__all__ = ["COMMON_PROCESS", "MeanGroup", "MeanGroupFit", "fit_mean_group"]
+from estimation.maths.panel.pooled_cce import with_pooled_slopes
+from estimation.maths.panel.unit_design import COMMON_PROCESS, TREND, MeanGroup, UnitDesign, select
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +33,8 @@ class MeanGroupFit(PanelFit):
     loadings: Floats
     """N by m: each unit's coefficients on the factors."""
     observations_needed: int
+    has_unit_slopes: bool = True
+    """False for pooled CCE, in which only the constant, the common terms and the loadings differ."""
 
     def df_of(self, weights: Floats) -> float | None:
         """Satterthwaite's (1946), from the variances across units and across periods."""
@@ -40,13 +42,13 @@ class MeanGroupFit(PanelFit):
         if self.shared is None or total <= 0:
             return self.df
         share = float(weights @ self.covariance_across_units @ weights) / total
-        return 1 / (share**2 / (self.n_groups - 1) + (1 - share) ** 2 / self.shared.df)
+        return 1 / (share**2 / ((self.n_clusters or self.n_groups) - 1) + (1 - share) ** 2 / self.shared.df)
 
 
 def fit_mean_group(data: PanelData, estimator: MeanGroup) -> MeanGroupFit:
     """yᵢₜ = aᵢ + xᵢₜ'bᵢ + fₜ'gᵢ + error, reporting the mean of (aᵢ, bᵢ) (Pesaran and Smith 1995).
 
-    The factors f are none (MG), the common process (AMG; with g = 1 in AMG-I) or period means (CCEMG).
+    The factors f are none (MG), the common process (AMG; with g = 1 in AMG-I) or period means (CCE).
     """
     selection = select(data, estimator)
     design, whole = selection.design, selection.design.whole
@@ -55,35 +57,45 @@ def fit_mean_group(data: PanelData, estimator: MeanGroup) -> MeanGroupFit:
     terms = (CONSTANT, *selection.terms, *([COMMON_PROCESS] if estimator.method == "amg" else []))
     columns = design.columns(terms)
 
+    clusters = None if data.clusters is None else data.clusters[members]
     coefficients = _corrected(whole.coefficients, [half.coefficients for half in design.halves])
+    influence = (coefficients - coefficients.mean(axis=0)) / len(coefficients)
+    if is_pooled := estimator.method == "ccep":
+        design, influence = with_pooled_slopes(data, design)
+        coefficients = design.whole.coefficients
     estimates = coefficients[:, columns]
-    across_units = np.atleast_2d(np.cov(estimates, rowvar=False)) / len(estimates)
+    across_units, groups = clustered_covariance(influence[:, columns], clusters)
+    # A trend beside factors that keep their drift is measured against them, and so lacks their shock.
+    own_trend = TREND if estimator.trend and design.factors.size else None
+    common_terms = tuple(term for term in design.common_terms if term != own_trend)
     covariance, shared = across_units.copy(), None
-    if design.common_terms:
-        shared = _shared_variance(design, _loadings(whole.coefficients, design, estimator))
-        positions = [terms.index(term) for term in design.common_terms]
-        covariance[np.ix_(positions, positions)] += shared.covariance
-
+    if common_terms:
+        shared = _shared_variance(design, _loadings(design.whole.coefficients, design, estimator))
+        positions = [terms.index(term) for term in common_terms]
+        among = [design.common_terms.index(term) for term in common_terms]
+        covariance[np.ix_(positions, positions)] += shared.covariance[np.ix_(among, among)]
     std_errors = whole.std_errors[:, columns]
     within.require_variances(terms, np.diag(covariance), np.median(std_errors, axis=0) ** 2)
     return MeanGroupFit(
         terms=terms,
         estimates=estimates.mean(axis=0),
         covariance=covariance,
-        df=len(estimates) - 1,
+        df=groups - 1,
+        n_clusters=None if clusters is None else groups,
         sample=design.sample,
-        residuals=np.where(design.sample, _for_all(whole.residuals, members), np.nan),
+        residuals=np.where(design.sample, for_all_units(design.whole.residuals, members), np.nan),
         tests=(slope_homogeneity(whole, design.columns(selection.terms)),),
         dropped_terms=selection.dropped_terms,
         dropped_units=selection.dropped_units,
         covariance_across_units=across_units,
         shared=shared,
-        common_terms=design.common_terms,
-        unit_estimates=_for_all(estimates, members),
-        unit_std_errors=_for_all(std_errors * np.nan if design.halves else std_errors, members),
+        common_terms=common_terms,
+        unit_estimates=for_all_units(estimates, members),
+        unit_std_errors=for_all_units(std_errors * np.nan if design.halves else std_errors, members),
         factors=design.factors,
-        loadings=_for_all(_loadings(coefficients, design, estimator), members),
+        loadings=for_all_units(_loadings(coefficients, design, estimator), members),
         observations_needed=selection.observations_needed,
+        has_unit_slopes=not is_pooled,
     )
 
 
@@ -114,7 +126,7 @@ def _shared_variance(design: UnitDesign, loadings: Floats) -> SharedVariance:
     return shared_variance(weights, shock, observed)
 
 
-def _for_all(rows: Floats, members: Flags) -> Floats:
+def for_all_units(rows: Floats, members: Flags) -> Floats:
     """One row for every unit of the data: NaN for those that are not members."""
     result = np.full((len(members), rows.shape[1]), np.nan)
     result[members] = rows

@@ -6,8 +6,9 @@ from typing import Self
 
 import numpy as np
 
-from estimation.maths.numerics.arrays import Flags, Floats
+from estimation.maths.numerics.arrays import Flags, Floats, Integers
 from estimation.maths.numerics.inference import HypothesisTest
+from estimation.maths.numerics.sharing import common_path
 
 CONSTANT = "const"
 
@@ -23,6 +24,8 @@ class PanelData:
     terms: tuple[str, ...]
     regressors: Floats
     """N by T by k, already lagged."""
+    clusters: Integers | None = None
+    """N: each unit's group, from 0, if errors are clustered above the unit."""
 
     @property
     def complete(self) -> Flags:
@@ -52,11 +55,7 @@ class PanelData:
 
 def is_common(values: Floats) -> bool:
     """Whether, in each period, every unit that has a value has the same one, as with GDP growth."""
-    observed = ~np.isnan(values)
-    if not (observed.sum(axis=0) > 1).any():
-        return False
-    spread = np.fmax.reduce(values, axis=0) - np.fmin.reduce(values, axis=0)
-    return bool(np.nanmax(spread) <= 1e-12 * np.nanmax(np.abs(values)))
+    return common_path(values) is not None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,6 +77,9 @@ class PanelFit:
     """Each term that was left out, with the reason."""
     dropped_units: Mapping[str, str] = field(default_factory=dict)
     """Each unit that was left out, with the reason."""
+
+    n_clusters: int | None = None
+    """The groups behind the covariance, if they are not the units."""
 
     @property
     def n_obs(self) -> int:

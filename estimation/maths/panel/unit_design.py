@@ -13,9 +13,10 @@ from estimation.maths.panel.model import CONSTANT, PanelData
 from estimation.maths.panel.unit_regressions import UnitRegressions, regress_units
 from estimation.words import count, listing
 
-Method = Literal["mg", "amg", "amg_i", "ccemg"]
+Method = Literal["mg", "amg", "amg_i", "ccemg", "ccep"]
 
 COMMON_PROCESS = "common_process"
+TREND = "trend()"
 SPARE_OBSERVATIONS = 5
 SPARE_IN_EACH_HALF = 2
 
@@ -28,12 +29,18 @@ class MeanGroup:
     min_obs: int | None = None
     jackknife: bool = False
     average_lags: int = 0
-    """CCEMG only."""
+    """CCEMG and CCEP only."""
     first_stage: factors.FirstStage = "differences"
     """AMG and AMG-I only."""
+    trend: bool = False
+    """Whether the factors keep their drift, so that the term `trend()` is each unit's own."""
+
+    @property
+    def has_means(self) -> bool:
+        return self.method in ("ccemg", "ccep")
 
     def observations_needed(self, terms: int, own_terms: int) -> int:
-        added = {"amg": 1, "ccemg": (1 + own_terms) * (1 + self.average_lags)}.get(self.method, 0)
+        added = (1 + own_terms) * (1 + self.average_lags) if self.has_means else int(self.method == "amg")
         size, parts = 1 + terms + added, 2 if self.jackknife else 1
         if self.min_obs is not None:
             return max(self.min_obs, parts * (size + 1))
@@ -117,7 +124,7 @@ def _unidentified_terms(data: PanelData, sample: Flags) -> dict[str, str]:
 
 def _with_lagged_means(sample: Flags, estimator: MeanGroup) -> Flags:
     """The observations in periods for which every lag of the means exists."""
-    lags = estimator.average_lags if estimator.method == "ccemg" else 0
+    lags = estimator.average_lags if estimator.has_means else 0
     means = factors.lagged_means(np.ones((*sample.shape, 1)), sample, lags)
     return np.asarray(sample & ~np.isnan(means).any(axis=1))
 
@@ -151,9 +158,11 @@ def _solve(data: PanelData, sample: Flags, common: Flags, estimator: MeanGroup) 
     shocks = _factors(varying, sample, data.periods, estimator)
     sample = _with_lagged_means(sample, estimator)
     used, members = np.any(sample, axis=0), np.any(sample, axis=1)
-    if common.any():
-        shocks = factors.unexplained(shocks, observed, used)
-    if estimator.method == "ccemg":  # The mean of a lag can be a lag of a mean, which adds nothing.
+    common_terms = tuple(term for term, is_common in zip(data.terms, common, strict=True) if is_common)
+    kept = np.array([estimator.trend, *(estimator.trend and term == TREND for term in common_terms)])
+    if common.any() and not kept.all():
+        shocks = factors.unexplained(shocks, observed, used, kept)
+    if estimator.has_means:  # The mean of a lag can be a lag of a mean, which adds nothing.
         spanning = independent_columns(np.column_stack([observed, shocks])[used])
         shocks = shocks[:, spanning[observed.shape[1] :]]
 
@@ -163,7 +172,6 @@ def _solve(data: PanelData, sample: Flags, common: Flags, estimator: MeanGroup) 
         outcomes = outcomes - shocks[:, 0]
     own = varying[members, :, 1:].swapaxes(1, 2)
     columns = np.concatenate([np.broadcast_to(shared.T, (len(own), *shared.T.shape)), own], axis=1)
-    common_terms = tuple(term for term, is_common in zip(data.terms, common, strict=True) if is_common)
     added = [COMMON_PROCESS] if estimator.method == "amg" else [None] * (shared.shape[1] - observed.shape[1])
     parts = factors.halves(sample[members]) if estimator.jackknife else ()
     return UnitDesign(
@@ -180,7 +188,7 @@ def _solve(data: PanelData, sample: Flags, common: Flags, estimator: MeanGroup) 
 def _factors(varying: Floats, sample: Flags, periods: tuple[str, ...], estimator: MeanGroup) -> Floats:
     if estimator.method == "mg":
         return np.empty((len(periods), 0))
-    if estimator.method == "ccemg":
+    if estimator.has_means:
         return factors.lagged_means(varying, sample, estimator.average_lags)
     return factors.common_process(varying, sample, periods, estimator.first_stage, estimator.jackknife)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimation.maths.numerics.arrays import CACHED_VALUES, Flags, Floats
-from estimation.maths.numerics.least_squares import COLLINEAR
+from estimation.maths.numerics.least_squares import COLLINEAR, is_rounding
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,8 @@ def _gram_schmidt(columns: Floats) -> tuple[Floats, Floats, Flags]:
             remainder = remainder - (overlap[:, None] @ earlier)[:, 0]
             triangle[:, :position, position] += overlap
         length = np.sqrt(np.vecdot(remainder, remainder))
-        spanned = redundant[:, position] = length <= COLLINEAR
+        variation = np.sqrt(np.maximum(1 - triangle[:, 0, position] ** 2, 0.0))  # The first is the constant.
+        spanned = redundant[:, position] = (length <= COLLINEAR) | is_rounding(length, np.ones(1), variation)
         triangle[:, position, position] = np.where(spanned, 1.0, length)
         basis[:, position] = remainder / np.where(spanned, np.inf, length)[:, None]
     return basis, triangle, redundant

@@ -58,7 +58,7 @@ def without_both_effects(values: Floats, sample: Flags) -> Floats:
 def surviving_columns(swept: Floats, original: Floats) -> Flags:
     """Which columns, of one row an observation, still vary on their own once effects are swept out."""
     varies = column_lengths(swept) > COLLINEAR * column_lengths(original)
-    return independent_columns(swept * varies)
+    return independent_columns(swept * varies, column_lengths(original))
 
 
 def stacked(data: PanelData) -> Floats:

@@ -26,6 +26,13 @@ def resampled_fits(
     system: FittedSystem, draws: int, rng: np.random.Generator, truth: LevelsForm | None = None
 ) -> Iterator[LevelsForm]:
     """Batches of fits to samples drawn from `truth`, by default the estimate itself."""
+    return map(system.refit_draws, resampled_series(system, draws, rng, truth))
+
+
+def resampled_series(
+    system: FittedSystem, draws: int, rng: np.random.Generator, truth: LevelsForm | None = None
+) -> Iterator[Floats]:
+    """Batches of draws by n by K."""
     truth = system.levels if truth is None else truth
     data, start = system.data, system.start
     _, deterministic = data.deterministic(system.trend, np.arange(start, len(data.values)))
@@ -41,7 +48,7 @@ def resampled_fits(
         values = np.empty((len(shocks), *data.values.T.shape)).mT
         values[:, :start] = data.values[:start]
         values[:, start:] = simulate(truth, data.values[:start], deterministic, data.exog[start:], shocks)
-        yield system.refit_draws(values)
+        yield values
 
 
 def bias_corrected_fits(system: FittedSystem, draws: int, rng: np.random.Generator) -> Iterator[LevelsForm]:

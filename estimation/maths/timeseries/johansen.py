@@ -3,12 +3,14 @@
 max_eigen(r) = −T ln(1 − λ(r + 1))        trace(r) = max_eigen(r) + ... + max_eigen(K − 1)
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
 from estimation.maths.numerics.arrays import Floats
+from estimation.maths.numerics.inference import simulated_critical_value, simulated_p
 from estimation.maths.timeseries.johansen_tables import (
     CriticalValues,
     Statistic,
@@ -27,6 +29,8 @@ class RankTests:
     n_obs: int
     eigenvalues: Floats
     max_eigen: Floats
+    bootstrap: Callable[[Statistic, int], Floats] | None = None
+    """A statistic's draws under a rank."""
 
     @classmethod
     def of(cls, solution: ReducedRank, deterministic: Deterministic, n_obs: int) -> Self:
@@ -43,7 +47,13 @@ class RankTests:
         distribution = limiting_distribution(test, self.deterministic, self.n_series - rank)
         return distribution.p_value(self.statistic(test, rank))
 
+    def bootstrap_p_value(self, test: Statistic, rank: int) -> float | None:
+        return simulated_p(self.statistic(test, rank), self.bootstrap(test, rank)) if self.bootstrap else None
+
     def critical_value(self, test: Statistic, rank: int, level: float, table: CriticalValues) -> float:
+        if table == "bootstrap":
+            assert self.bootstrap
+            return simulated_critical_value(self.bootstrap(test, rank), level)
         return critical_value(table, test, self.deterministic, self.n_series - rank, level)
 
     def rejects(self, test: Statistic, rank: int, level: float, table: CriticalValues) -> bool:

@@ -11,7 +11,7 @@ from estimation.maths.timeseries.reduced_rank import Deterministic
 from estimation.words import listing
 
 Statistic = Literal["trace", "max_eigen"]
-CriticalValues = Literal["asymptotic", "osterwald_lenum"]
+CriticalValues = Literal["asymptotic", "osterwald_lenum", "bootstrap"]
 
 LEVELS = (0.10, 0.05, 0.01)
 MOST_SERIES = 12

@@ -15,6 +15,7 @@ import numpy as np
 from estimation.errors import ModelError
 from estimation.maths.numerics.arrays import Floats
 from estimation.maths.numerics.least_squares import require_independent
+from estimation.maths.numerics.rounding import without_noise
 from estimation.maths.timeseries.system import SystemData, Trend
 from estimation.words import count, listing
 
@@ -132,6 +133,8 @@ class ReducedRank:
     triangle: Floats
     n_short_run: int
     n_long_run: int
+    basis: Floats | None = None
+    """H, if the relations are restricted to β = Hφ. The triangle then has zH in place of z."""
 
     @classmethod
     def of(cls, columns: Floats, n_short_run: int, n_long_run: int) -> Self:
@@ -162,13 +165,13 @@ class ReducedRank:
 
     def relations(self, rank: int) -> Floats:
         """β, before it is normalised."""
-        return _solve(self.block("z", "z"), self._canonical[0][..., :rank])
+        return self._in_levels(_solve(self.block("z", "z"), self._canonical[0][..., :rank]))
 
     def coefficients(self, rank: int) -> Floats:
         """Φ' stacked on βα': one row for each column of [w, z], one column an equation."""
         long_run = _solve(self.block("z", "z"), self._explained(rank))
         short_run = _solve(self.block("w", "w"), self.block("w", "dy") - self.block("w", "z") @ long_run)
-        return np.concatenate([short_run, long_run], axis=-2)
+        return np.concatenate([short_run, self._in_levels(long_run)], axis=-2)
 
     def residual_products(self, rank: int) -> Floats:
         """The residuals' sums of squares and cross-products, K by K."""
@@ -181,6 +184,31 @@ class ReducedRank:
         order = [moved, *(column for column in range(self.triangle.shape[-1]) if column != moved)]
         return self.of(self.triangle[..., order], self.n_short_run + 1, self.n_long_run)
 
+    def within(self, basis: Floats) -> Self:
+        """The regression whose relations are combinations of these columns (Johansen 1995, section 7.2)."""
+        ends = [self.n_short_run, self.n_short_run + self.n_long_run]
+        short_run, long_run, changes = np.split(self.triangle, ends, axis=-1)
+        columns = np.concatenate([short_run, long_run @ basis, changes], axis=-1)
+        return type(self)(triangle_of(columns), self.n_short_run, basis.shape[1], basis)
+
+    def _in_levels(self, weights: Floats) -> Floats:
+        return weights if self.basis is None else self.basis @ weights
+
     def _explained(self, rank: int) -> Floats:
         directions = self._canonical[0][..., :rank]
         return directions @ (directions.mT @ self.block("z", "dy"))
+
+
+def solutions_of(equations: Floats) -> Floats:
+    """A basis of the solutions of independent homogeneous equations, one a row.
+
+    Each column sets one free element to 1, so that series of very different sizes are not mixed.
+    """
+    from scipy.linalg import qr
+
+    size, width = equations.shape
+    if not size:
+        return np.eye(width)
+    triangle, order = qr(equations / np.abs(equations).max(axis=1, keepdims=True), mode="r", pivoting=True)
+    bound = without_noise(-np.linalg.solve(triangle[:, :size], triangle[:, size:]), 1e-3)
+    return np.asarray(np.vstack([bound, np.eye(width - size)])[np.argsort(order)], dtype=float)

@@ -32,6 +32,7 @@ class RegressionSettings:
     bandwidth: int | None = None
     """Of `newey_west`. None takes Newey and West's rule."""
     ma: tuple[int, ...] = ()
+    constant: bool = True
 
 
 @dataclass(frozen=True)
@@ -171,7 +172,8 @@ def fit_regression(data: SystemData, settings: RegressionSettings) -> Regression
             "MA terms need consecutive periods, so 'sample' cannot exclude any. Give each such period a "
             "dummy, as in 'during(2020Q2)', or remove 'ma'."
         )
-    kept = independent_columns(design)
+    wanted = np.arange(len(names)) >= (not settings.constant)
+    kept = independent_columns(design * wanted)
     estimate = _least_squares(design[:, kept], dependent, data.series[0])
     if settings.ma:
         estimate = maximum_likelihood(design[:, kept], dependent, settings.ma)
@@ -184,7 +186,9 @@ def fit_regression(data: SystemData, settings: RegressionSettings) -> Regression
         start=start,
         terms=(*(names[column] for column in np.flatnonzero(kept)), *map(ma_term, settings.ma)),
         kept=kept,
-        dropped_terms={names[column]: _why_dropped(design[:, column]) for column in np.flatnonzero(~kept)},
+        dropped_terms={
+            names[column]: _why_dropped(design[:, column]) for column in np.flatnonzero(wanted & ~kept)
+        },
         estimate=estimate,
         covariance=_covariance(estimate, rows, settings.covariance, bandwidth),
         bandwidth=bandwidth,

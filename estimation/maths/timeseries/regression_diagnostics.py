@@ -79,6 +79,38 @@ def exactly_fitted_rows(fit: RegressionFit) -> Integers:
     return np.asarray(fit.rows[np.sum(basis**2, axis=1) > 1 - 1e-9])
 
 
+@dataclass(frozen=True)
+class PeriodInfluence:
+    """One value or row for each period. NaN for a period that a dummy fits exactly."""
+
+    leverage: Floats
+    studentised: Floats
+    """The residual over its standard error in a fit without the period."""
+    cooks_distance: Floats
+    changes: Floats
+    """Periods by terms: what leaving the period out adds to each coefficient."""
+    changes_in_std_errors: Floats
+    """In the classical standard errors of the fit without it: minus DFBETAS."""
+
+
+def period_influence(fit: RegressionFit) -> PeriodInfluence:
+    """Belsley, Kuh and Welsch (1980). With MA terms they are one Gauss-Newton step's."""
+    design, residuals = fit.estimate.gradient, fit.residuals
+    inverse = least_squares(design, residuals).inverse_moments
+    weights = design @ inverse
+    leverage = np.sum(np.linalg.qr(design).Q ** 2, axis=1)
+    spared = np.where(leverage < 1 - 1e-9, 1 - leverage, np.nan)
+    others = np.maximum(residuals @ residuals - residuals**2 / spared, 1e-12 * residuals @ residuals)
+    sigmas, changes = np.sqrt(others / (fit.df - 1)), -weights * (residuals / spared)[:, None]
+    return PeriodInfluence(
+        leverage=leverage,
+        studentised=residuals / (sigmas * np.sqrt(spared)),
+        cooks_distance=leverage * (residuals / spared / fit.sigma) ** 2 / len(fit.terms),
+        changes=changes,
+        changes_in_std_errors=changes / np.outer(sigmas, np.sqrt(inverse.diagonal())),
+    )
+
+
 def arch(fit: RegressionFit, lags: int) -> HypothesisTest:
     """Engle's test: the squared residuals on their lags."""
     return arch_of(fit.residuals[:, None] ** 2, fit.rows, lags)
@@ -104,6 +136,8 @@ def reset(fit: RegressionFit) -> HypothesisTest:
     """Ramsey's F test that the squares and cubes of the fitted values add nothing."""
     if fit.settings.ma:
         return HypothesisTest.not_applicable("reset", "It rests on least squares, which MA terms rule out.")
+    if not fit.settings.constant:
+        return HypothesisTest.not_applicable("reset", "It needs an equation with a constant.")
     terms = _terms(fit)
     fitted = fit.data.values[fit.rows, 0] - fit.residuals
     fitted = fitted - fitted.mean()
@@ -119,13 +153,19 @@ def variance_inflation(fit: RegressionFit) -> dict[str, float]:
     """For each term but the constant, 1 / (1 − R²) of its regression on the others."""
     terms = _terms(fit)
     inverse = least_squares(terms, fit.residuals).inverse_moments.diagonal()
-    return dict(zip(fit.terms[1:], map(float, (inverse * np.sum(terms**2, axis=0))[1:]), strict=False))
+    return dict(
+        zip(
+            fit.terms[fit.settings.constant :],
+            map(float, (inverse * np.sum(terms**2, axis=0))[1:]),
+            strict=False,
+        )
+    )
 
 
 def _terms(fit: RegressionFit) -> Floats:
     """The constant, and the other terms about their means, so that their products are not collinear."""
-    design = design_matrix(fit.data, fit.rows)[1][:, fit.kept]
-    return np.column_stack([design[:, 0], design[:, 1:] - design[:, 1:].mean(axis=0)])
+    design = design_matrix(fit.data, fit.rows)[1][:, 1:][:, fit.kept[1:]]
+    return np.column_stack([np.ones(len(design)), design - design.mean(axis=0)])
 
 
 def _variance_test(name: str, fit: RegressionFit, regressors: Floats) -> HypothesisTest:

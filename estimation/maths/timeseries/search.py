@@ -16,6 +16,7 @@ from estimation.errors import ModelError
 from estimation.maths.numerics.inference import HypothesisTest
 from estimation.maths.timeseries.criteria import information_criteria, log_determinant
 from estimation.maths.timeseries.johansen_tables import CriticalValues
+from estimation.maths.timeseries.rank_bootstrap import RankBootstrap
 from estimation.maths.timeseries.reduced_rank import (
     Design,
     Deterministic,
@@ -43,6 +44,8 @@ class SearchRules:
     residual_tests: Sequence[ResidualTest]
     significance: float = 0.05
     critical_values: CriticalValues = "asymptotic"
+    bootstrap: RankBootstrap | None = None
+    """Needed if it gives the critical values."""
 
 
 @dataclass(frozen=True)
@@ -156,11 +159,12 @@ def _candidate(
     columns = np.array([*short_run, *range(len(widest.short_run_terms), widest.columns.shape[1])])
     errors = holdout.errors(columns, len(short_run), rules.rank)
     accuracy = forecast_accuracy(errors, data.values[model.rows[-rules.holdout :], 0])
+    ranks = rules.bootstrap.of_model(model) if rules.bootstrap else model.rank_tests
     return Candidate(
         model=model,
         exog_lags=exog_lags,
         criteria={"aic": fit.aic, "bic": fit.bic, "hq": fit.hq, **accuracy},
-        trace_rank=model.rank_tests.selected_rank("trace", rules.significance, rules.critical_values),
+        trace_rank=ranks.selected_rank("trace", rules.significance, rules.critical_values),
     )
 
 

@@ -1,7 +1,7 @@
-"""Unit-root and stationarity tests of one series, computed by arch."""
+"""Unit-root and stationarity tests of one series, computed by arch and, for Zivot-Andrews, statsmodels."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -15,7 +15,7 @@ from estimation.words import count, percent
 if TYPE_CHECKING:
     from arch.unitroot.unitroot import UnitRootTest
 
-Test = Literal["adf", "pp", "ers", "kpss"]
+Test = Literal["adf", "pp", "ers", "kpss", "za"]
 Criterion = Literal["aic", "bic", "maic"]
 
 TABULATED = (0.01, 0.05, 0.10)
@@ -25,6 +25,8 @@ FEWEST_ROWS = 10
 """In the test's regression. Below this the response surfaces of the critical values break down."""
 FEWEST_DEGREES_OF_FREEDOM = 5
 ROUNDING = 1e-12
+TRIMMED = 0.15
+"""The share of the sample, at each end, in which Zivot-Andrews seeks no break."""
 
 _DETERMINISTIC_TERMS: dict[Trend, int] = {"none": 0, "constant": 1, "trend": 2}
 _ARCH_TRENDS: dict[Trend, Literal["n", "c", "ct"]] = {"none": "n", "constant": "c", "trend": "ct"}
@@ -58,6 +60,8 @@ class UnitRootResult:
     """The critical values at 1%, 5% and 10%."""
     critical_value: float
     """At the chosen significance."""
+    break_row: int | None = None
+    """For Zivot-Andrews, the first of the levels' rows after the break."""
 
     @property
     def reject(self) -> bool:
@@ -79,7 +83,7 @@ class UnitRootResult:
 
 
 def has_form(test: Test, trend: Trend) -> bool:
-    """ERS and KPSS begin by removing a mean or a trend, so they need one."""
+    """ERS and KPSS begin by removing a mean or a trend, and Zivot-Andrews shifts one, so they need one."""
     return trend != "none" or test in ("adf", "pp")
 
 
@@ -101,6 +105,8 @@ def unit_root_test(
     else:
         rule = settings.lags
         max_lags = _default_max_lags(len(values), trend) if settings.max_lags is None else settings.max_lags
+    if test == "za":
+        return _zivot_andrews(values, trend, difference, max_lags, settings)
     try:
         fitted = _arch_test(values, test, trend, lags, max_lags, settings)
         statistic = float(fitted.stat)
@@ -122,6 +128,48 @@ def unit_root_test(
         p_value=float(fitted.pvalue),
         tabulated=tabulated,
         critical_value=critical_value(test, trend, tabulated, settings.significance),
+    )
+
+
+def _zivot_andrews(
+    values: Floats, trend: Trend, difference: int, max_lags: int | None, settings: UnitRootSettings
+) -> UnitRootResult:
+    """The lowest ADF ratio over the break dates. A criterion chooses the lags once, without a break."""
+    from statsmodels.tsa.stattools import zivot_andrews
+
+    room, lags = int(TRIMMED * len(values)) - _DETERMINISTIC_TERMS[trend], settings.lags
+    if not isinstance(lags, int):
+        max_lags = min(max_lags or 0, max(room, 0))
+        chosen = unit_root_test(values, "adf", "trend", 0, replace(settings, max_lags=max_lags))
+        lags = chosen.lags
+    if lags > room:
+        needed = math.ceil((lags + _DETERMINISTIC_TERMS[trend]) / TRIMMED) + difference
+        raise ModelError(
+            f"Zivot-Andrews with {count(lags, 'lag')} needs at least {needed} periods, so that some precede "
+            f"the earliest break. Lengthen the sample{', or lower `lags`' * bool(lags)}."
+        )
+    try:
+        form = "ct" if trend == "trend" else "c"
+        statistic, p_value, critical, _, last = zivot_andrews(values, TRIMMED, lags, form, autolag=None)
+    except (ValueError, np.linalg.LinAlgError):
+        raise ModelError(
+            "The regression of Zivot-Andrews is singular, as it is when a series rarely changes. Set "
+            "`lags` to a small number, or leave the series out."
+        ) from None
+    tabulated = tuple(float(critical[percent(level)]) for level in TABULATED)
+    return UnitRootResult(
+        test="za",
+        trend=trend,
+        difference=difference,
+        lags=lags,
+        lag_rule="fixed" if isinstance(settings.lags, int) else settings.lags,
+        max_lags=max_lags,
+        n_obs=len(values) - 1 - lags,
+        statistic=float(statistic),
+        p_value=float(p_value),
+        tabulated=tabulated,
+        critical_value=critical_value("za", trend, tabulated, settings.significance),
+        break_row=int(last) + 1 + difference,
     )
 
 
@@ -149,6 +197,8 @@ def _asymptotic_quantile(test: Test, trend: Trend, level: float) -> float:
     from arch.unitroot.unitroot import kpss_crit, mackinnonp
     from scipy.optimize import brentq
 
+    if test == "za":
+        return 0.0  # Its tabulated values are interpolated as they stand.
     if test == "kpss":
         return brentq(lambda value: kpss_crit(value, "ct" if trend == "trend" else "c")[0] - level, 0, 5)
     family: Literal["dfgls", "adf-t"] = "dfgls" if test == "ers" else "adf-t"
@@ -174,7 +224,7 @@ def _arch_test(
             return DFGLS(values, lags, detrending, max_lags, criterion)
         case "pp":
             return PhillipsPerron(values, lags, _ARCH_TRENDS[trend])
-        case "kpss":
+        case _:
             return KPSS(values, lags, detrending)
 
 

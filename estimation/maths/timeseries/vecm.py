@@ -22,6 +22,7 @@ from estimation.maths.timeseries.reduced_rank import (
     ReducedRank,
     build_design,
     checked_design,
+    solutions_of,
     triangle_of,
 )
 from estimation.maths.timeseries.system import FittedSystem, LevelsForm, SystemData
@@ -36,6 +37,17 @@ class Vecm(FittedSystem):
     beta: Floats
     """One row for each of `beta_terms`, one column a relation."""
     solution: ReducedRank
+    """Without the restrictions."""
+    restrictions: Floats
+    """R in Rβ = 0: a row for each restriction, which holds in every relation."""
+
+    def restricted(self, solution: ReducedRank) -> ReducedRank:
+        return _restricted(solution, self.restrictions)
+
+    @property
+    def free_directions(self) -> Floats:
+        """The ways in which a relation can change, given its normalisation and the restrictions."""
+        return solutions_of(np.vstack([np.eye(self.rank, len(self.beta)), self.restrictions]))
 
     @property
     def rank(self) -> int:
@@ -53,8 +65,8 @@ class Vecm(FittedSystem):
 
     @property
     def free_parameters(self) -> int:
-        """The coefficients of every equation, and the elements of β that its normalisation leaves free."""
-        return self.coefficients.size + self.beta[self.rank :].size
+        """The coefficients of every equation, and the elements of β that are free."""
+        return self.coefficients.size + self.beta[self.rank + len(self.restrictions) :].size
 
     @property
     def rank_tests(self) -> RankTests:
@@ -63,19 +75,29 @@ class Vecm(FittedSystem):
 
     def refit(self, data: SystemData) -> Self:
         design = checked_design(data, self.diff_lags, self.deterministic, self.start)
-        return self.of(data, design, self.diff_lags, self.deterministic, self.rank)
+        return self.of(data, design, self.diff_lags, self.deterministic, self.rank, self.restrictions)
 
     def refit_draws(self, values: Floats) -> LevelsForm:
         design = build_design(self.data, values, self.diff_lags, self.deterministic, self.start)
-        return _levels_form(self.data, design, design.solve(), self.diff_lags, self.deterministic, self.rank)
+        return _levels_form(
+            self.data, design, self.restricted(design.solve()), self.diff_lags, self.deterministic, self.rank
+        )
 
     @classmethod
     def of(
-        cls, data: SystemData, design: Design, diff_lags: int, deterministic: Deterministic, rank: int
+        cls,
+        data: SystemData,
+        design: Design,
+        diff_lags: int,
+        deterministic: Deterministic,
+        rank: int,
+        restrictions: Floats | None = None,
     ) -> Self:
         """Fit on a design that has already been checked."""
         solution = design.solve()
-        beta = _normalised(solution, rank, data.series)
+        restrictions = np.empty((0, solution.n_long_run)) if restrictions is None else restrictions
+        restricted = _restricted(solution, restrictions)
+        beta = _normalised(restricted.relations(rank), solution, data.series)
         short_run, long_run, changes = np.split(
             design.columns, [solution.n_short_run, solution.n_short_run + solution.n_long_run], axis=1
         )
@@ -85,7 +107,7 @@ class Vecm(FittedSystem):
             data=data,
             start=design.start,
             trend=LEVELS_TREND[deterministic],
-            levels=_levels_form(data, design, solution, diff_lags, deterministic, rank),
+            levels=_levels_form(data, design, restricted, diff_lags, deterministic, rank),
             terms=(*(f"ec{relation}" for relation in range(1, rank + 1)), *design.short_run_terms),
             regressors=regressors,
             coefficients=fit.coefficients,
@@ -96,11 +118,17 @@ class Vecm(FittedSystem):
             beta_terms=design.long_run_terms,
             beta=beta,
             solution=solution,
+            restrictions=restrictions,
         )
 
 
 def fit_vecm(
-    data: SystemData, diff_lags: int, deterministic: Deterministic, rank: int, start: int | None = None
+    data: SystemData,
+    diff_lags: int,
+    deterministic: Deterministic,
+    rank: int,
+    start: int | None = None,
+    restrictions: Floats | None = None,
 ) -> Vecm:
     """Rank 0 is a VAR in differences, and rank K a VAR in levels."""
     if not 0 <= rank <= len(data.series):
@@ -108,22 +136,50 @@ def fit_vecm(
             f"With {len(data.series)} series the rank is from 0 to {len(data.series)}, not {rank}."
         )
     return Vecm.of(
-        data, checked_design(data, diff_lags, deterministic, start), diff_lags, deterministic, rank
+        data,
+        checked_design(data, diff_lags, deterministic, start),
+        diff_lags,
+        deterministic,
+        rank,
+        restrictions,
     )
+
+
+def beta_covariance(model: Vecm) -> tuple[Floats, Floats]:
+    """Each row's variance and (α'Σ⁻¹α)⁻¹, whose product is the covariance of that row of β.
+
+    The first is the diagonal of G(G'Z'ZG)⁻¹G', with Z the levels given w and G the `free_directions`.
+    Lütkepohl (2005), section 7.2.2, with Σ over T − m.
+    """
+    free = model.free_directions
+    by_row = free @ np.linalg.inv(triangle_of(model.solution.block("z", "z") @ free)) if free.size else free
+    standardised = np.linalg.solve(np.linalg.cholesky(model.levels.covariance), model.alpha)
+    by_relation = np.linalg.inv(triangle_of(np.asarray(standardised, dtype=float)))
+    return np.sum(by_row**2, axis=1), np.asarray(by_relation @ by_relation.T, dtype=float)
 
 
 def beta_std_errors(model: Vecm) -> Floats:
-    """Of the rows of β below the identity: (α'Σ⁻¹α)⁻¹ ⊗ (Z'Z)⁻¹, Z being those rows' columns given w.
+    """Of the rows of β below the identity. They are 0 where the restrictions fix a row."""
+    by_row, by_relation = beta_covariance(model)
+    return np.asarray(np.sqrt(np.outer(by_row[model.rank :], np.diag(by_relation))))
 
-    Lütkepohl (2005), section 7.2.2, with Σ over T − m.
-    """
-    free_columns = model.solution.block("z", "z")[:, model.rank :]
-    standardised = np.linalg.solve(np.linalg.cholesky(model.levels.covariance), model.alpha)
-    by_row, by_relation = (
-        np.linalg.norm(np.linalg.inv(triangle_of(np.asarray(columns, dtype=float))), axis=1)
-        for columns in (free_columns, standardised)
-    )
-    return np.outer(by_row, by_relation)
+
+def restriction_statistic(model: Vecm, solution: ReducedRank) -> Floats:
+    """The likelihood ratio of the model's restrictions in the samples of an unrestricted solution."""
+    gains = [
+        each.likelihood_gains[..., : model.rank].sum(axis=-1)
+        for each in (solution, model.restricted(solution))
+    ]
+    return np.asarray(len(model.residuals) * np.maximum(gains[0] - gains[1], 0.0))
+
+
+def restriction_test(model: Vecm) -> HypothesisTest:
+    statistic = float(restriction_statistic(model, model.solution))
+    return HypothesisTest.chi_squared("restrictions", statistic, model.rank * len(model.restrictions))
+
+
+def _restricted(solution: ReducedRank, restrictions: Floats) -> ReducedRank:
+    return solution.within(solutions_of(restrictions)) if len(restrictions) else solution
 
 
 def weak_exogeneity(model: Vecm) -> dict[str, HypothesisTest]:
@@ -132,17 +188,18 @@ def weak_exogeneity(model: Vecm) -> dict[str, HypothesisTest]:
     if not 0 < rank < len(model.data.series):
         reason = "no relation to adjust to" if rank == 0 else "at full rank every series adjusts"
         return dict.fromkeys(model.data.series, HypothesisTest.not_applicable(name, reason))
-    unrestricted = model.solution.likelihood_gains[:rank].sum()
+    solution = model.restricted(model.solution)
+    unrestricted = solution.likelihood_gains[:rank].sum()
     tests = {}
     for position, series in enumerate(model.data.series):
-        restricted = model.solution.given_change(position).likelihood_gains[:rank].sum()
+        restricted = solution.given_change(position).likelihood_gains[:rank].sum()
         statistic = len(model.residuals) * max(unrestricted - restricted, 0.0)
         tests[series] = HypothesisTest.chi_squared(name, statistic, rank)
     return tests
 
 
-def _normalised(solution: ReducedRank, rank: int, series: tuple[str, ...]) -> Floats:
-    relations = solution.relations(rank)
+def _normalised(relations: Floats, solution: ReducedRank, series: tuple[str, ...]) -> Floats:
+    rank = relations.shape[1]
     if rank == 0:
         return relations
     in_common_units = relations * np.linalg.norm(solution.block("z", "z"), axis=0)[:, None]
@@ -150,7 +207,7 @@ def _normalised(solution: ReducedRank, rank: int, series: tuple[str, ...]) -> Fl
     if np.linalg.svd(basis[:rank], compute_uv=False).min() < COLLINEAR:
         raise ModelError(
             f"The cointegrating relations cannot be solved for {listing(series[:rank])}. "
-            f"Begin series with those that enter the relations."
+            "Begin 'series' with those that enter the relations, and that no restriction ties to each other."
         )
     free_rows = np.linalg.solve(relations[:rank].T, relations[rank:].T).T
     return np.vstack([np.eye(rank), free_rows])

@@ -55,7 +55,9 @@ def _system_regressors(fit: FittedSystem, signs: Floats) -> Floats:
         design = build_design(data, values, fit.diff_lags, fit.deterministic, start)
         widths = np.cumsum([len(design.short_run_terms), len(design.long_run_terms)])
         short_run, long_run, _ = np.split(design.columns, widths, axis=-1)
-        regressors = np.concatenate([long_run @ design.solve().relations(fit.rank), short_run], axis=-1)
+        regressors = np.concatenate(
+            [long_run @ fit.restricted(design.solve()).relations(fit.rank), short_run], axis=-1
+        )
     else:
         regressors, size = np.tile(fit.regressors, (len(signs), 1, 1)), len(data.series)
         for lag in range(1, len(fit.levels.lag_matrices) + 1):

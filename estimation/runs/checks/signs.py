@@ -8,8 +8,7 @@ from estimation.errors import ModelError
 from estimation.results import Row, Value
 from estimation.spec.checks import Sign
 from estimation.spec.document import SpecDocument
-from estimation.spec.expressions import Expression, Formula
-from estimation.spec.references import mentions
+from estimation.spec.expressions import Expression
 from estimation.steps.base import Step
 from estimation.tables import EXPECTED_SIGNS
 from estimation.words import suggestion
@@ -29,7 +28,7 @@ def expectations(
     name: str, step: Step, signs: Mapping[Expression, Sign], dataset: Dataset, document: SpecDocument
 ) -> list[Expectation]:
     """Match each variable with its lags in the step's formulas, and report those that have none."""
-    formulas = [mention.text for mention in mentions(step) if isinstance(mention.text, Formula)]
+    formulas = step.formulas()
     if not formulas:
         remedy = "Write a check on its table of coefficients."
         document.report([TABLE, name], f"The step '{name}' ({step.kind}) has no formula. {remedy}")

@@ -21,7 +21,7 @@ def are_comparable(old: StepResult | None, new: StepResult | None) -> bool:
 
 
 def _state(step: StepResult | None) -> str:
-    return "absent" if step is None else f"{step.status} ({step.kind})"
+    return "absent" if step is None else f"{step.outcome} ({step.kind})"
 
 
 def check_changes(first: Results, second: Results) -> Iterator[Change]:

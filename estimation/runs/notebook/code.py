@@ -43,6 +43,7 @@ _FUNCTIONS = {
     "moving_sum": "{}.rolling({k}).sum()",
     "trend": "v.trend()",
     "during": "v.during({first}, {last})",
+    "since": "v.during({first})",
     "sa_harvey": "adjusted_by_us({}, 'harvey')",
     "sa_stl": "adjusted_by_us({}, 'stl')",
     "sa_x13": "adjusted_by_us({}, 'x13')",

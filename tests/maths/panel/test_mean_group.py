@@ -9,7 +9,8 @@ from numpy.testing import assert_allclose
 
 from benchmarks.panel_simulation import Design, simulate
 from estimation.errors import ModelError
-from estimation.maths.panel.mean_group import MeanGroup, fit_mean_group
+from estimation.maths.panel.mean_group import fit_mean_group
+from estimation.maths.panel.unit_design import MeanGroup
 from tests.maths.panel.small_panels import LAG, long, ols, ragged, with_term
 
 TERMS = [LAG, "own", "macro"]

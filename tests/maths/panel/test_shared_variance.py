@@ -2,7 +2,11 @@ import numpy as np
 import pytest
 
 from benchmarks.panel_simulation import autoregression
-from estimation.maths.panel.shared_variance import _PERSISTENCES, _expected_autocorrelations, shared_variance
+from estimation.maths.numerics.shared_variance import (
+    _PERSISTENCES,
+    _expected_autocorrelations,
+    shared_variance,
+)
 
 
 @pytest.mark.parametrize("position", [7, 16, 33])

@@ -7,8 +7,9 @@ from numpy.testing import assert_allclose
 
 from benchmarks import break_test_size as designs
 from estimation.errors import ModelError
-from estimation.maths.panel.mean_group import MeanGroup, fit_mean_group
+from estimation.maths.panel.mean_group import fit_mean_group
 from estimation.maths.panel.pooled import fit_pooled
+from estimation.maths.panel.unit_design import MeanGroup
 from estimation.maths.validation.breaks import sup_f
 from estimation.maths.validation.panel_breaks import panel_regression
 from tests.maths.panel.small_panels import ragged

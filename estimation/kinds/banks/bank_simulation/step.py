@@ -6,6 +6,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from estimation.data.dummies import DUMMY_ENDS
 from estimation.data.future import SCENARIO_OVERLAPS_SAMPLE
 from estimation.errors import ModelError
 from estimation.kinds.banks.bank_simulation import findings, links, opening, options
@@ -44,7 +45,7 @@ class BankSimulation(CapitalStep):
     `other_liabilities`, `equity`, `cet1`, `capital`, `rwa`, `ebt` (a year's) and the loans by rating.
     """
 
-    shared_findings = (*CAPITAL_FINDINGS, SCENARIO_OVERLAPS_SAMPLE)
+    shared_findings = (*CAPITAL_FINDINGS, SCENARIO_OVERLAPS_SAMPLE, DUMMY_ENDS)
 
     portfolios: Annotated[dict[Text, options.Portfolio], Field(min_length=1)]
     """The types of loan."""

@@ -4,6 +4,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from estimation.data.dummies import DUMMY_ENDS
 from estimation.data.future import SCENARIO_OVERLAPS_SAMPLE
 from estimation.data.scenario import Scenario
 from estimation.errors import ModelError
@@ -44,7 +45,7 @@ class CapitalProjection(CapitalStep):
     """
 
     without_relief = "To deny banks that relief, set 'growth: 0'."
-    shared_findings = (*CAPITAL_FINDINGS, SCENARIO_OVERLAPS_SAMPLE)
+    shared_findings = (*CAPITAL_FINDINGS, SCENARIO_OVERLAPS_SAMPLE, DUMMY_ENDS)
 
     models: LineModels = []
     """The steps whose projections the lines use. A panel's terms may use those listed before it."""

@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from estimation.data.dummies import DUMMY_ENDS
 from estimation.data.future import SCENARIO_OVERLAPS_SAMPLE, Future
 from estimation.errors import ModelError
 from estimation.findings import Finding, FindingType
@@ -48,7 +49,7 @@ class NplProjection(ForwardRules, BankStep):
     """
 
     answers_to = ProjectionName
-    shared_findings = (BANKS_LEFT, NPL_ABOVE_LOANS, SCENARIO_BRIDGED, SCENARIO_OVERLAPS_SAMPLE)
+    shared_findings = (BANKS_LEFT, NPL_ABOVE_LOANS, SCENARIO_BRIDGED, SCENARIO_OVERLAPS_SAMPLE, DUMMY_ENDS)
 
     model: PanelName
     """The panel step. Its dependent variable is the NPL ratio or a transformation of it."""

@@ -1,6 +1,7 @@
 """What the step works out about each fit, once, for both its tables and its findings."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -12,11 +13,12 @@ from estimation.kinds.panels.shared.specification import Specification
 from estimation.maths.numerics.arrays import Flags
 from estimation.maths.numerics.inference import Coefficient, HypothesisTest
 from estimation.maths.panel.dependence import Dependence, cross_section_dependence
-from estimation.maths.panel.effects import persistence
+from estimation.maths.panel.effects import LagStructure, persistence
 from estimation.maths.panel.homogeneity import SLOPE_HOMOGENEITY
-from estimation.maths.panel.mean_group import MeanGroup, fit_mean_group
-from estimation.maths.panel.model import PanelFit
+from estimation.maths.panel.mean_group import MeanGroupFit, fit_mean_group
+from estimation.maths.panel.model import PanelData, PanelFit
 from estimation.maths.panel.pooled import fit_pooled
+from estimation.maths.panel.unit_design import MeanGroup
 from estimation.spec.expressions import Expression
 
 
@@ -52,9 +54,26 @@ class Assessment:
         return self.estimator.fit
 
     @property
+    def structure(self) -> LagStructure:
+        return self.estimator.specification.structure
+
+    @cached_property
+    def slopes(self) -> PanelData:
+        """The data of the terms that were estimated, on the fit's sample."""
+        data = self.estimator.specification.data
+        return data.with_terms([term for term in data.terms if term in self.fit.terms]).restricted(
+            self.fit.sample
+        )
+
+    @property
+    def mean_group(self) -> MeanGroupFit | None:
+        """The fit, if each unit has slopes of its own."""
+        return self.fit if isinstance(self.fit, MeanGroupFit) and self.fit.has_unit_slopes else None
+
+    @property
     def deciding_dependence(self) -> HypothesisTest:
         """CD, unless time effects or period means were removed, which biases it."""
-        removed = self.estimator.time_effects or self.estimator.options.method in ("amg", "amg_i", "ccemg")
+        removed = self.estimator.time_effects or self.estimator.has_factors
         return self.dependence.cd_weighted if removed else self.dependence.cd
 
 
@@ -83,7 +102,7 @@ def assess(estimator: Estimator, dataset: Dataset, seed: int) -> Assessment:
 def _slope_homogeneity(model: Specification) -> HypothesisTest:
     """Fixed effects assume equal slopes, and testing that takes each unit's own regression."""
     try:
-        return fit_mean_group(model.data, MeanGroup()).tests[0]
+        return fit_mean_group(replace(model.data, clusters=None), MeanGroup()).tests[0]
     except ModelError:
         reason = "Too few units have enough observations and variation for a regression of their own."
         return HypothesisTest.not_applicable(SLOPE_HOMOGENEITY, reason)
@@ -92,7 +111,7 @@ def _slope_homogeneity(model: Specification) -> HypothesisTest:
 def _credible_range(estimator: Estimator) -> tuple[float, float] | None:
     """Bond (2002): FE's persistence is biased down and POLS's up, so a consistent one lies between."""
     model, bounds = estimator.specification, []
-    for unit_effects in (True, False) if model.structure.own_lags else ():
+    for unit_effects in (True, False) if model.structure.is_dynamic(model.data.terms) else ():
         try:
             fit = fit_pooled(
                 model.data,

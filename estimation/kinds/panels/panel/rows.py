@@ -8,10 +8,12 @@ import numpy as np
 from estimation.kinds.panels.panel.assessment import Assessment
 from estimation.kinds.timeseries.shared.rows import effect_row
 from estimation.maths.numerics.inference import HypothesisTest, coefficient
-from estimation.maths.panel.effects import effects, unit_effects
+from estimation.maths.panel.effects import effects, persistence, unit_effects
 from estimation.maths.panel.gmm import GmmFit
 from estimation.maths.panel.mean_group import MeanGroupFit
-from estimation.maths.panel.pooled import PooledFit
+from estimation.maths.panel.pooled import PooledFit, squared_correlations
+from estimation.maths.panel.pooled_mean_group import PooledMeanGroupFit
+from estimation.maths.panel.random_effects import RandomEffectsFit
 from estimation.steps.base import Table, row
 
 _Rows = Iterator[dict[str, object]]
@@ -27,6 +29,8 @@ def tables(assessments: Sequence[Assessment]) -> dict[str, Table]:
         "unit_coefficients": _unit_coefficients,
         "unit_effects": _unit_effects,
         "dropped_units": _dropped_units,
+        "peaks": _peaks,
+        "levelled_terms": _levelled_terms,
     }
     return {
         name: [{"estimator": each.label, **cells} for each in assessments for cells in make(each)]
@@ -68,7 +72,9 @@ def _statistics(assessment: Assessment) -> _Rows:
         "n_instruments": fit.n_instruments if isinstance(fit, GmmFit) else None,
         "covariance": pooled and pooled.covariance_type,
         "bandwidth": pooled and pooled.bandwidth,
+        "n_clusters": fit.n_clusters,
         "r_squared": pooled and pooled.r_squared,
+        "level": model.structure.level,
         "persistence": persistence and persistence.estimate,
         "persistence_std_error": persistence and persistence.std_error,
         "persistence_p_value": persistence and persistence.p_value,
@@ -77,7 +83,40 @@ def _statistics(assessment: Assessment) -> _Rows:
         "credible_upper": upper,
         "dependence_test": assessment.deciding_dependence.test,
         "mean_correlation": assessment.dependence.mean_correlation,
+        **_of_method(assessment),
     }
+
+
+def _of_method(assessment: Assessment) -> dict[str, object]:
+    fit, cells = assessment.fit, dict[str, object]()
+    if assessment.estimator.options.method in ("fe", "re"):
+        within, between, overall = squared_correlations(assessment.estimator.specification.data, fit)
+        cells |= {"r_squared_between": between, "r_squared_overall": overall}
+        if isinstance(fit, RandomEffectsFit):
+            cells |= {"r_squared": within, "sigma_unit": fit.sigma_unit, "sigma_error": fit.sigma_error}
+    if isinstance(fit, PooledMeanGroupFit) and (speed := persistence(fit, assessment.structure, less=1.0)):
+        cells |= {"log_likelihood": fit.peaks[0].log_likelihood, "adjustment": speed.estimate}
+        cells |= {"adjustment_std_error": speed.std_error, "adjustment_p_value": speed.p_value}
+    return cells
+
+
+def _peaks(assessment: Assessment) -> _Rows:
+    peaks = assessment.fit.peaks if isinstance(assessment.fit, PooledMeanGroupFit) else ()
+    for number, peak in enumerate(peaks, start=1):
+        for variable, value in peak.long_run.items():
+            yield {
+                "peak": number,
+                "variable": variable,
+                "long_run": value,
+                "log_likelihood": peak.log_likelihood,
+            }
+
+
+def _levelled_terms(assessment: Assessment) -> _Rows:
+    return (
+        {"term": term, "median_of": axis}
+        for term, axis in assessment.estimator.specification.levelled.items()
+    )
 
 
 def _instruments(assessment: Assessment) -> _Rows:
@@ -87,14 +126,20 @@ def _instruments(assessment: Assessment) -> _Rows:
         for _, run in groupby(enumerate(group.lags), lambda at: at[1] - at[0]):
             lags = [lag for _, lag in run]
             yield {"style": "gmm", "term": group.name, "first_lag": lags[0], "last_lag": lags[-1]}
-    for term in chosen.iv:
-        yield {"style": "iv", "term": term, "first_lag": None, "last_lag": None}
+    for each in chosen.iv:
+        yield {
+            "style": "iv" if each.equation == "both" else f"iv_{each.equation}",
+            "term": each.name,
+            "first_lag": None,
+            "last_lag": None,
+        }
 
 
 def _tests(assessment: Assessment) -> _Rows:
     def cells(test: HypothesisTest, instruments: str | None = None) -> dict[str, object]:
         numbers = {"statistic": test.statistic, "df": test.df, "p_value": test.p_value}
-        return {"test": test.test, "instruments": instruments, **numbers, "reason": test.reason}
+        of_f = {"df_denominator": test.df_denominator} if test.df_denominator else {}
+        return {"test": test.test, "instruments": instruments, **numbers, "reason": test.reason, **of_f}
 
     yield from map(cells, assessment.tests.values())
     if isinstance(assessment.fit, GmmFit):
@@ -106,8 +151,8 @@ def _effects(assessment: Assessment) -> _Rows:
 
 
 def _unit_coefficients(assessment: Assessment) -> _Rows:
-    fit, units = assessment.fit, assessment.estimator.specification.data.units
-    if not isinstance(fit, MeanGroupFit):
+    fit, units = assessment.mean_group, assessment.estimator.specification.data.units
+    if fit is None:
         return
     for unit in np.flatnonzero(fit.sample.any(axis=1)):
         numbers = zip(fit.unit_estimates[unit].tolist(), fit.unit_std_errors[unit].tolist(), strict=True)
@@ -116,8 +161,8 @@ def _unit_coefficients(assessment: Assessment) -> _Rows:
 
 
 def _unit_effects(assessment: Assessment) -> _Rows:
-    fit, model = assessment.fit, assessment.estimator.specification
-    if not isinstance(fit, MeanGroupFit):
+    fit, model = assessment.mean_group, assessment.estimator.specification
+    if fit is None:
         return
     members = np.flatnonzero(fit.sample.any(axis=1))
     estimates, observations = fit.unit_estimates[members], fit.sample.sum(axis=1)

@@ -8,9 +8,12 @@ from estimation.data.dataset import Dataset
 from estimation.kinds.panels.panel.assessment import Assessment, missing_values
 from estimation.kinds.panels.panel.wording import Assessments, alike, where
 from estimation.kinds.panels.shared.findings import UNITS_DROPPED
+from estimation.kinds.panels.shared.specification import Specification
+from estimation.maths.numerics.arrays import Flags
 from estimation.maths.panel.gmm import GmmFit
 from estimation.maths.panel.pooled import PooledFit
 from estimation.results import Finding
+from estimation.spec.syntax import Apply, walk
 from estimation.steps.findings import ROWS_DROPPED, SHORT_SAMPLE, TERMS_DROPPED
 from estimation.words import count, listing
 
@@ -48,10 +51,10 @@ def _few_periods(assessment: Assessment) -> int:
 
 
 def _missing_rows(assessment: Assessment, dataset: Dataset) -> str:
-    lost = assessment.lost_rows.to_missing
+    model = assessment.estimator.specification
+    lost = assessment.lost_rows.to_missing & ~_taken_by_definitions(model, dataset)
     if not lost.any():
         return ""
-    model = assessment.estimator.specification
     missing = {name: rows & lost for name, rows in missing_values(dataset, model).items()}
     causes = [f"{name} is missing in {int(rows.sum()):,}" for name, rows in missing.items() if rows.any()]
     if others := int((lost & ~np.any(list(missing.values()), axis=0)).sum()):
@@ -77,8 +80,28 @@ def _units_dropped(units: tuple[str, ...], group: Assessments, assessments: Asse
     first = group[0]
     same = all(each.dropped_units == first.dropped_units for each in group)
     reasons = listing((f"{unit} ({first.dropped_units[unit]})" for unit in units), most=4)
+    is_short = any("needs" in reason or "every term" in reason for reason in first.dropped_units.values())
+    remedy = (
+        "Fewer terms or lags would keep more units." if is_short else "A pooled estimator would keep them."
+    )
     return UNITS_DROPPED.warning(
         f"In {where(group, assessments)}, {len(units):,} of {count(len(units) + first.fit.n_groups, 'unit')} "
         f"{'is' if len(units) == 1 else 'are'} left out{'' if same else f'. For example, in {first.label}'}: "
-        f"{reasons}. The estimates describe the others. Fewer terms or lags would keep more units."
+        f"{reasons}. The estimates describe the others. {remedy}"
     )
+
+
+def _taken_by_definitions(model: Specification, dataset: Dataset) -> Flags:
+    """A unit's first rows, if they have every column, and so lack only the lags within a variable."""
+    variables = {
+        each for name in missing_values(dataset, model) for each in dataset.variable(name).ancestry()
+    }
+    nodes = [node for each in variables if each.definition for node in walk(each.definition.tree)]
+    reach = sum(node.k for node in nodes if isinstance(node, Apply))
+    missing = ~dataset.present
+    for column in (each for each in variables if each.definition is None):
+        missing = missing | np.isnan(column.on(dataset.periods, dataset.units))
+    age = (dataset.present.cumsum(axis=1) > 0).cumsum(axis=1)
+    is_opening = (model.data.complete.cumsum(axis=1) == 0) & ((missing & (age > 0)).cumsum(axis=1) == 0)
+    longest = max(term.lag for term in model.formula.terms)
+    return np.asarray(is_opening & (age <= reach + longest) & (reach > 0))

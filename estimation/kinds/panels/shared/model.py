@@ -1,26 +1,36 @@
 """The fitted estimators of a `panel` step, as later steps take them: to refit, and to predict with."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
 from estimation.data.dataset import Dataset
+from estimation.data.groups import unit_groups
 from estimation.errors import ModelError
-from estimation.kinds.panels.shared.options import AnyOptions, GmmOptions, PooledOptions
-from estimation.kinds.panels.shared.specification import Instruments, Specification, instruments
+from estimation.kinds.panels.shared.instruments import Instruments, instruments
+from estimation.kinds.panels.shared.options import (
+    AnyOptions,
+    GmmOptions,
+    PooledMeanGroupOptions,
+    PooledOptions,
+)
+from estimation.kinds.panels.shared.specification import Specification
 from estimation.maths.numerics.arrays import Flags
 from estimation.maths.numerics.forward import Anchor, LinearEquation
 from estimation.maths.panel import gmm
 from estimation.maths.panel.equations import UnitEquations, mean_group_equations, pooled_equations
-from estimation.maths.panel.mean_group import MeanGroup, MeanGroupFit, fit_mean_group
-from estimation.maths.panel.model import PanelData, PanelFit
+from estimation.maths.panel.mean_group import MeanGroupFit, fit_mean_group
+from estimation.maths.panel.model import PanelFit
 from estimation.maths.panel.pooled import fit_pooled
+from estimation.maths.panel.pooled_mean_group import fit_pooled_mean_group
+from estimation.maths.panel.random_effects import fit_random_effects
+from estimation.maths.panel.unit_design import MeanGroup
 from estimation.maths.panel.within import unit_means
 from estimation.spec.options import Options
 from estimation.spec.references import RefittableName
-from estimation.words import suggestion
+from estimation.words import listing, suggestion
 
 
 class PanelName(RefittableName):
@@ -52,6 +62,11 @@ class Estimator:
     @property
     def time_effects(self) -> bool:
         return isinstance(self.options, PooledOptions | GmmOptions) and self.options.time_effects
+
+    @property
+    def has_factors(self) -> bool:
+        """Whether a common process or period means stand in for the shocks that units share."""
+        return self.options.method in ("amg", "amg_i", "ccemg", "ccep")
 
     @property
     def single(self) -> "Estimator":
@@ -105,10 +120,16 @@ class PanelModel:
     dataset: Dataset
     estimators: Mapping[str, Estimator]
     """By label, in the spec's order."""
+    failures: Mapping[str, str] = field(default_factory=dict)
+    """Why each of the others could not be fitted."""
 
     def chosen(self, label: str | None, step: str) -> Estimator:
         """The label may be left out if the step has one estimator."""
-        label = label or (next(iter(self.estimators)) if len(self.estimators) == 1 else "")
+        label = label or (
+            next(iter(self.estimators)) if len({**self.estimators, **self.failures}) == 1 else ""
+        )
+        if label in self.failures:
+            raise ModelError(f"The step '{step}' partly failed. {self.failures[label]}")
         if label not in self.estimators:
             raise ModelError(
                 f"Say with 'estimator' which estimator of '{step}' to project with. "
@@ -119,17 +140,29 @@ class PanelModel:
 
 def fit_estimator(label: str, options: AnyOptions, model: Specification, dataset: Dataset) -> Estimator:
     chosen = instruments(dataset, model, options) if isinstance(options, GmmOptions) else Instruments()
+    if options.cluster:
+        groups = unit_groups(dataset, options.cluster)
+        if (lacking := (groups < 0) & model.data.complete.any(axis=1)).any():
+            units = listing(np.array(model.data.units)[lacking], most=3)
+            raise ModelError(
+                f"The estimator '{label}' cannot be fitted. '{options.cluster}' is empty for {units}. Fill "
+                "it in."
+            )
+        model = replace(model, data=replace(model.data, clusters=np.maximum(groups, 0)))
     return _fitted(label, options, model, chosen)
 
 
 def _fitted(label: str, options: AnyOptions, model: Specification, chosen: Instruments) -> Estimator:
     try:
-        return Estimator(label, options, model, chosen, _fit(options, model.data, chosen))
+        return Estimator(label, options, model, chosen, _fit(options, model, chosen))
     except ModelError as error:
         raise ModelError(f"The estimator '{label}' cannot be fitted. {error}") from None
 
 
-def _fit(options: AnyOptions, data: PanelData, chosen: Instruments) -> PanelFit:
+def _fit(options: AnyOptions, model: Specification, chosen: Instruments) -> PanelFit:
+    data = model.data
+    if isinstance(options, PooledOptions) and options.method == "re":
+        return fit_random_effects(data, options.covariance, options.bandwidth)
     if isinstance(options, PooledOptions):
         return fit_pooled(
             data,
@@ -140,7 +173,13 @@ def _fit(options: AnyOptions, data: PanelData, chosen: Instruments) -> PanelFit:
         )
     if isinstance(options, GmmOptions):
         settings = gmm.Settings(
-            options.method == "sgmm", options.steps, options.collapse, options.time_effects
+            options.method == "sgmm",
+            options.steps,
+            options.collapse,
+            options.time_effects,
+            options.orthogonal,
         )
         return gmm.fit(data, chosen.groups, chosen.iv, settings)
-    return fit_mean_group(data, MeanGroup(**options.model_dump(exclude={"formula"})))
+    if isinstance(options, PooledMeanGroupOptions):
+        return fit_pooled_mean_group(data, model.structure, options.min_obs)
+    return fit_mean_group(data, MeanGroup(**options.model_dump(exclude={"formula", "cluster"})))

@@ -6,9 +6,10 @@ from pydantic import BeforeValidator, ConfigDict, Field, JsonValue, model_valida
 
 from estimation.spec.expressions import Formula, Terms
 from estimation.spec.options import Lags, Options, Text, written_as
+from estimation.spec.references import GroupName
 from estimation.words import suggestion
 
-METHODS = ("pols", "fe", "dgmm", "sgmm", "mg", "amg", "amg_i", "ccemg")
+METHODS = ("pols", "fe", "re", "dgmm", "sgmm", "mg", "amg", "amg_i", "ccemg", "ccep", "pmg")
 
 
 def _method_is_optional(schema: dict[str, JsonValue]) -> None:
@@ -21,24 +22,36 @@ class EstimatorOptions(Options):
 
     formula: Formula | None = None
     """A formula for this column, in place of the step's."""
+    cluster: GroupName | None = None
+    """A column or variable that groups the units, such as their country. Standard errors then allow for any
+    correlation within a group."""
 
 
 class PooledOptions(EstimatorOptions):
-    """Least squares with the same slopes for all units: pooled (`pols`) or with fixed effects (`fe`)."""
+    """The same slopes for all units: pooled (`pols`), or with fixed (`fe`) or random (`re`) effects."""
 
-    method: Literal["pols", "fe"]
+    method: Literal["pols", "fe", "re"]
     """The estimator. It defaults to the column's label."""
-    covariance: Literal["clustered", "driscoll_kraay"] | None = None
-    """The default is `driscoll_kraay` if a regressor is common to all units, and else `clustered`."""
+    covariance: Literal["classical", "clustered", "driscoll_kraay"] | None = None
+    """The default is `driscoll_kraay` if a regressor is common to all units and there is no `cluster`, and
+    else `clustered`."""
     bandwidth: Lags | None = None
     """The Driscoll-Kraay lags; setting it selects that covariance. The default is ⌊4(T/100)^(2/9)⌋."""
     time_effects: bool = False
     """Whether each period has an effect. These absorb any regressor that is common to all units."""
 
     @model_validator(mode="after")
-    def _bandwidth_has_a_use(self) -> Self:
-        if self.covariance == "clustered" and self.bandwidth is not None:
-            raise ValueError("A clustered covariance has no bandwidth. Remove it, or use driscoll_kraay.")
+    def _options_fit_together(self) -> Self:
+        if self.covariance in ("classical", "clustered") and self.bandwidth is not None:
+            raise ValueError(
+                f"A {self.covariance} covariance has no bandwidth. Remove it, or use driscoll_kraay."
+            )
+        if self.cluster and (self.covariance not in (None, "clustered") or self.bandwidth is not None):
+            raise ValueError(
+                "'cluster' sets the covariance. Remove it, or remove 'covariance' and 'bandwidth'."
+            )
+        if self.method == "re" and self.time_effects:
+            raise ValueError("Random effects take no 'time_effects'. Use fe, or add dummies with 'during'.")
         return self
 
 
@@ -48,10 +61,16 @@ class GmmOptions(EstimatorOptions):
     method: Literal["dgmm", "sgmm"]
     """The estimator. It defaults to the column's label."""
     gmm: Terms | None = None
-    """GMM-style instruments, such as `lag(npl, 2:4)`. With neither this nor `iv`, they are lags 2 to 4 of
+    """GMM-style instruments, such as `lag(npl, 2:4)`. With no instrument given, they are lags 2 to 4 of
     every variable that varies by unit, and the common regressors are `iv`."""
     iv: Terms | None = None
     """Exogenous terms, each one instrument."""
+    iv_differences: Terms | None = None
+    """Instruments for the differenced equation alone: exogenous, but correlated with the units' effects."""
+    iv_levels: Terms | None = None
+    """Instruments for the equation in levels of `sgmm` alone."""
+    orthogonal: bool = False
+    """Whether to use forward orthogonal deviations in place of differences. They lose fewer rows to gaps."""
     steps: Literal[1, 2] = 2
     """Two steps have Windmeijer's correction."""
     collapse: bool = True
@@ -59,10 +78,22 @@ class GmmOptions(EstimatorOptions):
     time_effects: bool = False
     """Whether each period has an effect. These absorb any regressor that is common to all units."""
 
+    @model_validator(mode="after")
+    def _has_an_equation_in_levels(self) -> Self:
+        if self.iv_levels and self.method == "dgmm":
+            raise ValueError("Difference GMM has no equation in levels. Remove 'iv_levels', or use sgmm.")
+        return self
 
-class _UnitRegressionOptions(EstimatorOptions):
+
+class _UnitOptions(EstimatorOptions):
     min_obs: Annotated[int, Field(ge=2)] | None = None
     """The observations that a unit needs. The default is five more than its coefficients."""
+
+
+class _UnitRegressionOptions(_UnitOptions):
+    trend: bool = False
+    """Whether each unit has a trend of its own beside factors that keep their drift, as in Stata's xtmg. A
+    `trend()` in the formula without this key takes the factors' drift too."""
     jackknife: bool = False
     """Whether the half-panel jackknife corrects the bias that a lagged dependent variable brings."""
 
@@ -92,8 +123,24 @@ class CorrelatedEffectsOptions(_UnitRegressionOptions):
     """Lags of the period means to add as well."""
 
 
+class PooledCceOptions(_UnitOptions):
+    """Pooled common correlated effects (`ccep`): the regressions of `ccemg`, with one set of slopes."""
+
+    method: Literal["ccep"]
+    """The estimator. It defaults to the column's label."""
+    average_lags: Lags = 0
+    """Lags of the period means to add as well."""
+
+
+class PooledMeanGroupOptions(_UnitOptions):
+    """The pooled mean group (`pmg`): one long run for all units, each with its own dynamics and variance."""
+
+    method: Literal["pmg"]
+    """The estimator. It defaults to the column's label."""
+
+
 AnyMeanGroupOptions = MeanGroupOptions | AugmentedOptions | CorrelatedEffectsOptions
-AnyOptions = PooledOptions | GmmOptions | AnyMeanGroupOptions
+AnyOptions = PooledOptions | GmmOptions | AnyMeanGroupOptions | PooledCceOptions | PooledMeanGroupOptions
 
 
 class _Label(str):

@@ -12,7 +12,7 @@ from estimation.report.blocks import Cell, Span
 from estimation.report.view import Row, Rows, StepView, Value
 from estimation.words import listing
 
-MEAN_GROUPS = ("mg", "amg", "amg_i", "ccemg")
+MEAN_GROUPS = ("mg", "amg", "amg_i", "ccemg", "pmg")
 GMM = ("dgmm", "sgmm")
 
 

@@ -1,26 +1,23 @@
-"""From a formula and an estimator's options to the arrays that the estimator takes."""
+"""From a formula to the arrays that a panel estimator takes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from typing import Self
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from estimation import limits
 from estimation.data.dataset import Dataset
 from estimation.errors import ModelError
-from estimation.kinds.panels.shared.options import GmmOptions
-from estimation.maths.numerics.arrays import Flags, Floats
+from estimation.kinds.panels.shared.rounding import Axis, without_rounding
+from estimation.maths.numerics.arrays import Flags
 from estimation.maths.panel.effects import LagStructure
-from estimation.maths.panel.gmm import InstrumentGroup
-from estimation.maths.panel.mean_group import COMMON_PROCESS
 from estimation.maths.panel.model import PanelData
+from estimation.maths.panel.unit_design import COMMON_PROCESS
+from estimation.results import Finding
 from estimation.spec.expressions import Expression, Formula
 from estimation.spec.schema import FitWindow
 from estimation.steps.lag_structure import lag_structure, term_lags
 from estimation.steps.window import in_window
-
-FIRST_GMM_LAG, LAST_GMM_LAG = 2, 4
 
 
 @dataclass(frozen=True)
@@ -34,21 +31,10 @@ class Specification:
     """For each term, the variable that it lags and by how much."""
     window: Flags
     """The periods that the fit may use."""
-
-
-@dataclass(frozen=True)
-class Instruments:
-    groups: tuple[InstrumentGroup, ...] = ()
-    iv: Mapping[str, Floats] = field(default_factory=dict)
-
-    def restricted(self, keep: Flags) -> Self:
-        return replace(
-            self,
-            groups=tuple(
-                replace(group, values=np.where(keep, group.values, np.nan)) for group in self.groups
-            ),
-            iv={name: np.where(keep, values, np.nan) for name, values in self.iv.items()},
-        )
+    findings: tuple[Finding, ...] = ()
+    """About its terms."""
+    levelled: Mapping[str, Axis] = field(default_factory=dict)
+    """The terms whose rounding was removed."""
 
 
 def specification(dataset: Dataset, formula: Formula, window: FitWindow | None = None) -> Specification:
@@ -66,39 +52,25 @@ def specification(dataset: Dataset, formula: Formula, window: FitWindow | None =
                 "logit needs a fraction, and log a positive number."
             )
     inside = in_window(window, dataset.periods)
+    terms = {str(term): without_rounding(dataset, term, inside) for term in formula.terms}
     data = PanelData(
         units=dataset.units or (),
         periods=tuple(map(str, dataset.periods)),
         # A joined series has values also where a unit has no row, and those are not observations.
         dependent=np.where(dataset.present & inside, dataset.evaluate(formula.dependent), np.nan),
         terms=tuple(map(str, formula.terms)),
-        regressors=np.stack([dataset.evaluate(term) for term in formula.terms], axis=2),
+        regressors=np.stack([each.values for each in terms.values()], axis=2),
     )
-    return Specification(formula, data, lag_structure(dataset, formula), term_lags(dataset, formula), inside)
-
-
-def instruments(dataset: Dataset, model: Specification, options: GmmOptions) -> Instruments:
-    if options.gmm is None and options.iv is None:
-        lags, iv = _default_instruments(dataset, model)
-    else:
-        lags, iv = {}, list(options.iv.terms if options.iv else ())
-        for term in options.gmm.terms if options.gmm else ():
-            lags.setdefault(term.base, []).append(term.lag)
-    groups = (InstrumentGroup(str(base), dataset.evaluate(base), tuple(sorted(lags[base]))) for base in lags)
-    return Instruments(tuple(groups), {str(term): dataset.evaluate(term) for term in iv})
-
-
-def _default_instruments(
-    dataset: Dataset, model: Specification
-) -> tuple[dict[Expression, list[int]], list[Expression]]:
-    """Whatever varies by unit is taken to be endogenous, and what all units share to be exogenous."""
-    common = dict(zip(model.formula.terms, model.data.common(model.data.complete), strict=True))
-    in_formula: dict[Expression, list[int]] = {dataset.unlagged(model.formula.dependent)[0]: []}
-    for base, lag in (dataset.unlagged(term) for term in model.formula.terms if not common[term]):
-        in_formula.setdefault(base, []).append(lag)
-    # The difference of lag j reaches back to lag j + 1, and each term needs an instrument of its own.
-    last = {
-        base: max(LAST_GMM_LAG, max(lags, default=0) + 1, len(lags) + 1) for base, lags in in_formula.items()
+    levelled = {term: each for term, each in terms.items() if each.axis}
+    findings = {
+        Expression(term).base: each.finding for term, each in reversed(levelled.items()) if each.finding
     }
-    lags = {base: list(range(FIRST_GMM_LAG, last[base] + 1)) for base in last}
-    return lags, [term for term in common if common[term]]
+    return Specification(
+        formula,
+        data,
+        lag_structure(dataset, formula),
+        term_lags(dataset, formula),
+        inside,
+        tuple(reversed(findings.values())),
+        {term: each.axis for term, each in levelled.items() if each.axis},
+    )

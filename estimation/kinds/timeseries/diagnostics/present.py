@@ -48,6 +48,7 @@ _FAMILIES = (
         shows_df=True,
     ),
 )
+_MOST_PERIODS = 5
 _AUTOCORRELATION = [test for family in _FAMILIES for test in family.statistics]
 
 
@@ -101,7 +102,43 @@ def _of_equations(views: Sequence[StepView]) -> list[Block]:
         "uncorrelated.",
         supporting=True,
     )
-    return [tests, factors]
+    named = [(name, view) for name, view in zip(names, views, strict=True) if view.table("influence")]
+    return [tests, factors, *([_influence_table(named)] if named else [])]
+
+
+def _influence_table(named: Sequence[tuple[str, StepView]]) -> Table:
+    def lines(view: StepView) -> list[list[Cell]]:
+        rows = view.table("influence").having(lambda row: row["term"])
+        return [
+            [
+                str(row["period"]),
+                *(
+                    numbers.number(row[key], 2)
+                    for key in ("leverage", "studentised_residual", "cooks_distance")
+                ),
+                view.label(row["term"]),
+                numbers.number(row["change_in_std_errors"], 2),
+            ]
+            for row in sorted(rows, key=lambda row: -float(row["cooks_distance"] or 0))[:_MOST_PERIODS]
+        ]
+
+    return Table(
+        key="influence",
+        title="The most influential periods",
+        spans=[Span("", 4), Span("Without the period", 2)],
+        columns=[
+            "Period",
+            "Leverage",
+            "Studentised\nresidual",
+            "Cook's\ndistance",
+            "Coefficient that\nmoves most",
+            "Change, in\nstandard errors",
+        ],
+        body=[Group(lines(view), name) for name, view in named],
+        note=f"The {_MOST_PERIODS} periods with the largest Cook's distance, which measures how far all "
+        "coefficients move when a period is left out. A change of more than one standard error is large.",
+        supporting=True,
+    )
 
 
 def _of_systems(views: Sequence[StepView]) -> list[Block]:

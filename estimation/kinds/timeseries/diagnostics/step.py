@@ -1,4 +1,4 @@
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from estimation.data.calendar import periods_a_year
 from estimation.errors import ModelError
@@ -7,9 +7,14 @@ from estimation.kinds.timeseries.diagnostics.equation import (
     FUNCTIONAL_FORM,
     collinearity_output,
     equation_tests,
+    influence_output,
 )
-from estimation.kinds.timeseries.shared.equation import EquationName, FittedEquation, autocorrelation_lags
-from estimation.kinds.timeseries.shared.findings import BEST_MODEL_TESTED, best_model_findings
+from estimation.kinds.timeseries.shared.equation import FittedEquation, autocorrelation_lags
+from estimation.kinds.timeseries.shared.findings import (
+    BEST_MODEL_TESTED,
+    autocorrelation_remedy,
+    best_model_findings,
+)
 from estimation.kinds.timeseries.shared.samples import sample_span
 from estimation.kinds.timeseries.shared.system_rows import ROUTINE_LAGS, residual_test_row, sample_row
 from estimation.kinds.timeseries.shared.systems import ResidualsName, SystemModel
@@ -35,13 +40,13 @@ class DiagnosticsStep(Step):
 
     If none of `lm`, `breusch_godfrey` and `portmanteau` is given, all three run at lags that suit the data.
     A single equation takes only `breusch_godfrey` and `arch`, and is also tested for heteroskedasticity,
-    its functional form and collinearity.
+    its functional form, collinearity and influential periods.
     """
 
     shared_findings = (BEST_MODEL_TESTED,)
 
     model: ResidualsName
-    """A `var`, `vecm`, `vecm_search` or `regression` step, or the best model of a `model_search`."""
+    """A `var`, `vecm`, `vecm_search`, `regression` or `ardl` step, or the best model of a `model_search`."""
     lm: Many[PositiveLags] | None = None
     """Lags to test one at a time."""
     breusch_godfrey: Many[PositiveLags] | None = None
@@ -61,16 +66,12 @@ class DiagnosticsStep(Step):
             *((None, test(model.fit)) for test in NORMALITY),
         ]
         findings = [
-            *_autocorrelation(outcomes, bool(model.sample.exog), context.significance),
+            *_autocorrelation(outcomes, model, context.significance),
             *_distribution(outcomes, context.significance),
             *_not_applicable(outcomes),
         ]
         tests = [residual_test_row(test, lag) for lag, test in outcomes]
         return Output({"tests": tests, "statistics": [sample_row(model)]}, findings)
-
-    def beyond_recipe(self, steps: Mapping[str, Step]) -> str | None:
-        is_equation = issubclass(steps[self.model].answers_to, EquationName)
-        return "The diagnostics of a single equation have no second implementation." if is_equation else None
 
     def _of_equation(self, model: FittedEquation, significance: float) -> Output:
         if self.lm or self.portmanteau:
@@ -81,7 +82,7 @@ class DiagnosticsStep(Step):
         )
         findings = [
             *best_model_findings(model),
-            *_equation_findings(outcomes, significance),
+            *_equation_findings(equation, outcomes, significance),
             *_not_applicable(outcomes),
         ]
         statistics = {
@@ -93,7 +94,9 @@ class DiagnosticsStep(Step):
             "tests": [residual_test_row(test, lag) for lag, test in outcomes],
             "statistics": [statistics],
         }
-        return Output(tables, findings).plus(collinearity_output(equation.fit))
+        return (
+            Output(tables, findings).plus(collinearity_output(equation.fit)).plus(influence_output(equation))
+        )
 
     def _autocorrelation_tests(self, model: SystemModel) -> Iterator[tuple[int, HypothesisTest]]:
         given = (self.lm, self.breusch_godfrey, self.portmanteau)
@@ -127,9 +130,9 @@ def _rejection(outcomes: Outcomes, name: str, significance: float) -> str | None
     return f"the {TEST_NAMES[name]} test{f' at lag {lag}' if lag else ''} gives {p_value_text(p_value)}"
 
 
-def _autocorrelation(outcomes: Outcomes, has_exog: bool, significance: float) -> Iterator[Finding]:
+def _autocorrelation(outcomes: Outcomes, model: SystemModel, significance: float) -> Iterator[Finding]:
     """The small-sample forms decide. With exogenous terms the portmanteau does so only if it is alone."""
-    deciding = ["lm", "edgerton_shukur"]
+    deciding, has_exog = ["lm", "edgerton_shukur"], bool(model.sample.exog)
     has_lm = any(test.test in deciding and test.reason is None for _, test in outcomes)
     if not (has_exog and has_lm):
         deciding.append("portmanteau_adjusted")
@@ -139,7 +142,7 @@ def _autocorrelation(outcomes: Outcomes, has_exog: bool, significance: float) ->
     remedy = (
         "This test rejects too often when there are exogenous terms: confirm it with 'breusch_godfrey'."
         if has_exog and not has_lm
-        else "Add lags, a missing driver or seasonal dummies."
+        else autocorrelation_remedy(model.sample.periods, model.fit.data.seasons)
     )
     yield RESIDUAL_AUTOCORRELATION.warning(f"The residuals are autocorrelated: {listing(evidence)}. {remedy}")
 
@@ -157,10 +160,13 @@ def _distribution(outcomes: Outcomes, significance: float) -> Iterator[Finding]:
         )
 
 
-def _equation_findings(outcomes: Outcomes, significance: float) -> Iterator[Finding]:
+def _equation_findings(
+    equation: FittedEquation, outcomes: Outcomes, significance: float
+) -> Iterator[Finding]:
     if evidence := _rejection(outcomes, "breusch_godfrey", significance):
         yield RESIDUAL_AUTOCORRELATION.warning(
-            f"The residuals are autocorrelated: {evidence}. Add lags, a missing driver or seasonal dummies."
+            f"The residuals are autocorrelated: {evidence}. "
+            + autocorrelation_remedy(equation.periods, equation.fit.data.seasons)
         )
     variance = ("arch", "breusch_pagan", "white")
     if rejections := [

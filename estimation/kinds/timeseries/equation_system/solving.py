@@ -24,6 +24,7 @@ class Outside(Future):
 
     def of(self, variable: Variable, periods: pd.PeriodIndex) -> Floats:
         """By the variable itself, since one that a definition reads may be hidden by another of its name."""
+        self._note_reading(variable)
         self._compute(variable)
         return place(self._known(variable), self._calendar, periods)
 

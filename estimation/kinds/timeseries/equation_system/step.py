@@ -7,6 +7,7 @@ import pandas as pd
 from pydantic import model_validator
 
 from estimation.data.dataset import Dataset
+from estimation.data.dummies import DUMMY_ENDS
 from estimation.data.future import SCENARIO_OVERLAPS_SAMPLE
 from estimation.data.scenario import Scenario
 from estimation.errors import ModelError
@@ -46,7 +47,10 @@ class EquationSystem(TimeSeriesStep):
 
     default_section = "main"
     answers_to = EquationSystemName
-    shared_findings = (SCENARIO_OVERLAPS_SAMPLE,)
+    shared_findings = (
+        SCENARIO_OVERLAPS_SAMPLE,
+        DUMMY_ENDS,
+    )
 
     equations: Some[EquationName]
     """The `regression` or `model_search` steps, fitted on this data set or on one that it joins."""

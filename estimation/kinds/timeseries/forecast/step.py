@@ -6,6 +6,7 @@ from scipy.special import ndtri
 from estimation import limits
 from estimation.data.calendar import span
 from estimation.data.dataset import Dataset
+from estimation.data.dummies import DUMMY_ENDS
 from estimation.data.future import SCENARIO_OVERLAPS_SAMPLE, Future
 from estimation.data.scenario import Scenario
 from estimation.errors import ModelError
@@ -30,7 +31,7 @@ _SHOCK_DIGITS = 9
 
 
 class ForecastStep(Step):
-    """Forecasts of a regression, a VAR, a VECM, a search or a DSGE model, with intervals, by scenario.
+    """Forecasts of a regression, an ARDL, VAR, VECM or DSGE model or a search, with intervals, by scenario.
 
     A scenario gives the exogenous paths. Where it also fixes an endogenous series, the others are forecast
     conditional on that.
@@ -38,7 +39,10 @@ class ForecastStep(Step):
 
     default_section = "main"
     answers_to = ForecastName
-    shared_findings = (SCENARIO_OVERLAPS_SAMPLE,)
+    shared_findings = (
+        SCENARIO_OVERLAPS_SAMPLE,
+        DUMMY_ENDS,
+    )
 
     model: ForecasterName
     """The step whose model is forecast."""

@@ -16,7 +16,9 @@ class JohansenStep(LaggedOptions):
         sample = self.system(context)
         diff_lags, choice = self.chosen_lags(sample, context.significance)
         tests = johansen(sample.data, diff_lags, self.deterministic)
-        ranks = rank_output(tests, self.critical_values, context.significance, bool(sample.exog))
+        if bootstrap := self.bootstrap(context, sample.data, diff_lags, tests.n_obs):
+            tests = bootstrap.added_to(tests, sample.data, diff_lags, self.deterministic)
+        ranks = rank_output(tests, self.critical_values, context.significance, sample.data, diff_lags)
         n_regressors = fewest_observations(sample.data, diff_lags, self.deterministic) - len(self.series)
         findings = [*sample.findings, *short_system_findings(tests.n_obs, n_regressors), *ranks.findings]
         used = sample_span(sample.periods[sample.data.rows(0)[-tests.n_obs :]])

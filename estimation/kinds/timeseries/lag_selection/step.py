@@ -2,14 +2,14 @@ from estimation.kinds.timeseries.shared.findings import LONGEST_LAG_SELECTED, SA
 from estimation.kinds.timeseries.shared.lag_orders import VarOptions, selection_output
 from estimation.kinds.timeseries.shared.samples import short_system_findings
 from estimation.steps.base import Context, Output
-from estimation.steps.findings import SHORT_SAMPLE
+from estimation.steps.findings import NEAR_IDENTITY, SHORT_SAMPLE
 from estimation.steps.window import PERIODS_LEFT_OUT
 
 
 class LagSelectionStep(VarOptions):
     """Compare VARs with 0 to `max_lags` lags on one sample, by a likelihood-ratio test and four criteria."""
 
-    shared_findings = (LONGEST_LAG_SELECTED, PERIODS_LEFT_OUT, SAMPLE_TRIMMED, SHORT_SAMPLE)
+    shared_findings = (NEAR_IDENTITY, LONGEST_LAG_SELECTED, PERIODS_LEFT_OUT, SAMPLE_TRIMMED, SHORT_SAMPLE)
 
     def run(self, context: Context) -> Output:
         sample = self.system(context)

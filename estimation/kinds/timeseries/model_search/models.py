@@ -9,9 +9,10 @@ import pandas as pd
 
 from estimation.data.dataset import Dataset
 from estimation.errors import ModelError
+from estimation.kinds.panels.shared.instruments import Instruments
 from estimation.kinds.panels.shared.model import Estimator, ForwardRules, PanelModel, fit_estimator
 from estimation.kinds.panels.shared.options import PooledOptions
-from estimation.kinds.panels.shared.specification import Instruments, Specification
+from estimation.kinds.panels.shared.specification import Specification
 from estimation.kinds.timeseries.shared.equation import FittedEquation
 from estimation.kinds.timeseries.shared.projection import feedback_terms
 from estimation.maths.numerics.arrays import Flags, Floats

@@ -12,7 +12,6 @@ from estimation.maths.selection.rules import Admission, OwnDynamics
 from estimation.maths.selection.search import SearchPlan
 from estimation.maths.selection.space import SearchSpace
 from estimation.spec.expressions import Formula
-from estimation.spec.syntax import Apply
 from estimation.steps.lag_structure import lag_structure
 
 _SIGNS = {"positive": 1.0, "negative": -1.0, "any": 0.0}
@@ -39,7 +38,7 @@ def search_plan(
     admission = Admission(
         drivers=drivers,
         signs=signs,
-        dynamics=_of_level(dataset, options.formula, terms) or own_dynamics(dataset, options.formula, terms),
+        dynamics=OwnDynamics(*lag_structure(dataset, options.formula).lag_weights(terms)),
         max_p_value=options.max_p_value,
         max_vif=options.max_vif,
         residual_tests=options.residual_tests,
@@ -60,21 +59,3 @@ def own_dynamics(dataset: Dataset, formula: Formula, terms: Sequence[str]) -> Ow
     for term, lag in lags.items():
         loadings[lag - 1, terms.index(term)] = 1.0
     return OwnDynamics(loadings, np.zeros(len(loadings)))
-
-
-def _of_level(dataset: Dataset, formula: Formula, terms: Sequence[str]) -> OwnDynamics | None:
-    """The lags of z, if the equation explains its change and has a lag of z itself among its terms."""
-    tree = (dataset.as_variable(formula.dependent).definition or formula.dependent).tree
-    if not (isinstance(tree, Apply) and tree.operation == "diff"):
-        return None
-    unlagged = {term: dataset.unlagged(term) for term in formula.terms}
-    levels = {term: lag for term, (base, lag) in unlagged.items() if lag and base.tree == tree.operands[0]}
-    if not levels:
-        return None
-    changes = own_dynamics(dataset, formula, terms).loadings
-    loadings = np.zeros((max(len(changes) + tree.k, *levels.values()), len(terms)))
-    loadings[: len(changes)] += changes
-    loadings[tree.k : tree.k + len(changes)] -= changes
-    for term, lag in levels.items():
-        loadings[lag - 1, terms.index(term)] += 1.0
-    return OwnDynamics(loadings, np.eye(len(loadings))[tree.k - 1])

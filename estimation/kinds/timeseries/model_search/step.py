@@ -5,8 +5,10 @@ import numpy as np
 import pandas as pd
 
 from estimation.data.dataset import Dataset
+from estimation.data.dummies import DUMMY_ENDS
 from estimation.data.future import SCENARIO_OVERLAPS_SAMPLE
 from estimation.errors import ModelError
+from estimation.kinds.panels.shared.rounding import ROUNDING_REMOVED
 from estimation.kinds.panels.shared.specification import specification
 from estimation.kinds.timeseries.model_search.findings import (
     NO_MODEL_ADMITTED,
@@ -54,7 +56,13 @@ class ModelSearch(SearchOptions):
 
     default_section = "main"
     answers_to = SearchName
-    shared_findings = (PERIODS_LEFT_OUT, SAMPLE_TRIMMED, SCENARIO_OVERLAPS_SAMPLE)
+    shared_findings = (
+        PERIODS_LEFT_OUT,
+        ROUNDING_REMOVED,
+        SAMPLE_TRIMMED,
+        SCENARIO_OVERLAPS_SAMPLE,
+        DUMMY_ENDS,
+    )
 
     def run(self, context: Context) -> Output:
         dataset = context.data[self.data]
@@ -80,7 +88,11 @@ class ModelSearch(SearchOptions):
             raise ModelError(f"'{key}' is for a time series, and '{dataset.name}' is a panel. Remove it.")
         model = specification(dataset, self.widest_formula, self.sample)
         design = SearchDesign.of(model.data.regressors, model.data.dependent)
-        findings = [*window_findings(self.sample, dataset.periods), *lost_observations(dataset, model)]
+        findings = [
+            *window_findings(self.sample, dataset.periods),
+            *model.findings,
+            *lost_observations(dataset, model),
+        ]
         searcher, average, output = self._search(context, design, model.data.terms, dataset.periods, findings)
         if average is None:
             return output

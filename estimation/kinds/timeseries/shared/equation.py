@@ -18,7 +18,7 @@ from estimation.maths.panel.model import PanelFit
 from estimation.maths.timeseries.regression import RegressionFit, RegressionSettings, fit_regression
 from estimation.maths.timeseries.system import SystemData
 from estimation.results import Finding
-from estimation.spec.expressions import Expression, Formula
+from estimation.spec.expressions import Formula
 from estimation.spec.references import RefittableName
 from estimation.spec.schema import FitWindow
 from estimation.steps.lag_structure import lag_structure
@@ -49,6 +49,11 @@ class FittedEquation:
         """One least-squares or likelihood fit, for the tests that need one: itself, or a search's best."""
         return self
 
+    @property
+    def chooses_lags(self) -> bool:
+        """Whether a refit may have other lags."""
+        return False
+
     def up_to(self, period: pd.Period) -> Self:
         """Refitted on the periods up to and including this one."""
         rows = self.rows_up_to(period)
@@ -65,7 +70,7 @@ class FittedEquation:
 
     @property
     def has_own_lags(self) -> bool:
-        return any(term in self.fit.terms for term in self.structure.own_lags)
+        return self.structure.is_dynamic(self.fit.terms)
 
     @property
     def persistence(self) -> float:
@@ -76,14 +81,8 @@ class FittedEquation:
         return float(self.structure.largest_root(self.fit.terms, self.fit.coefficients))
 
     @property
-    def other_feedback(self) -> list[Expression]:
-        """The terms, other than its plain lags, that move when the dependent variable does."""
-        own = set(self.formula.dependent.names)
-        return [
-            term
-            for term in self.formula.terms
-            if term in self.fit.terms and term not in self.structure.own_lags and own & set(term.names)
-        ]
+    def other_feedback(self) -> list[str]:
+        return [term for term in self.structure.other_feedback if term in self.fit.terms]
 
     def effects(self) -> list[Effect]:
         """Short- and long-run effects, as those of a panel with one unit."""
@@ -106,13 +105,20 @@ def autocorrelation_lags(periods: pd.PeriodIndex) -> int:
 
 
 def equation_data(
-    dataset: Dataset, formula: Formula, window: FitWindow | None, *, seasonal: bool
+    dataset: Dataset,
+    formula: Formula,
+    window: FitWindow | None,
+    *,
+    seasonal: bool,
+    keep_early_rows: bool = False,
 ) -> tuple[SystemData, ContiguousSample]:
+    """With `keep_early_rows`, the data start with the dependent variable, for a fit of fewer lags."""
     seasons = seasons_of(dataset, seasonal=seasonal)
     for name in (f"season_{season}" for season in range(1, seasons)):
         if name in formula.terms:
             raise ModelError(f"'{name}' is the name of a seasonal dummy. Give the variable another.")
-    used = contiguous_sample(dataset, [formula.dependent, *formula.terms], window=window, are_lagged=True)
+    early, late = ((), formula.terms) if keep_early_rows else (formula.terms, ())
+    used = contiguous_sample(dataset, [formula.dependent, *early], late, window, are_lagged=True)
     data = SystemData(
         series=(str(formula.dependent),),
         values=used.values[:, :1],

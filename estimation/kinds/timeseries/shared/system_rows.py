@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from estimation.kinds.timeseries.shared.findings import SAMPLE_TRIMMED
+from estimation.kinds.timeseries.shared.findings import SAMPLE_TRIMMED, autocorrelation_remedy
 from estimation.kinds.timeseries.shared.samples import sample_span, short_system_findings
 from estimation.kinds.timeseries.shared.systems import SystemModel
 from estimation.maths.numerics.inference import HypothesisTest, coefficients
@@ -14,6 +14,7 @@ from estimation.maths.timeseries.var import Var
 from estimation.results import Finding
 from estimation.steps.base import Output, Table, row, rows_of
 from estimation.steps.findings import (
+    NEAR_IDENTITY,
     RESIDUAL_AUTOCORRELATION,
     SHORT_SAMPLE,
     TEST_NOT_APPLICABLE,
@@ -23,6 +24,7 @@ from estimation.steps.window import PERIODS_LEFT_OUT
 from estimation.words import count, p_value_text
 
 SYSTEM_FINDINGS = (
+    NEAR_IDENTITY,
     PERIODS_LEFT_OUT,
     RESIDUAL_AUTOCORRELATION,
     SAMPLE_TRIMMED,
@@ -51,7 +53,7 @@ def system_output(model: SystemModel, n_parameters: int, significance: float) ->
         *model.sample.findings,
         *short_system_findings(n_obs, len(fit.terms)),
         *_stability_findings(fit),
-        *_autocorrelation_findings(autocorrelation, lags, significance),
+        *_autocorrelation_findings(model, autocorrelation, lags, significance),
     ]
     return Output(tables, findings, model)
 
@@ -126,7 +128,9 @@ def _routine_test(fit: FittedSystem) -> tuple[int, HypothesisTest]:
     return lags, test
 
 
-def _autocorrelation_findings(test: HypothesisTest, lags: int, significance: float) -> list[Finding]:
+def _autocorrelation_findings(
+    model: SystemModel, test: HypothesisTest, lags: int, significance: float
+) -> list[Finding]:
     if test.reason:
         message = f"The residuals could not be tested for autocorrelation. {test.reason} Use fewer terms."
         return [TEST_NOT_APPLICABLE.note(message)]
@@ -135,6 +139,7 @@ def _autocorrelation_findings(test: HypothesisTest, lags: int, significance: flo
     message = (
         f"The residuals are autocorrelated: the Edgerton-Shukur test of {count(lags, 'lag')} gives "
         f"F({test.df}, {test.df_denominator}) = {test.statistic:.2f}, {p_value_text(test.p_value)}. Standard "
-        "errors and bands assume that they are not. Add lags, a missing driver or seasonal dummies."
+        "errors and bands assume that they are not. "
+        + autocorrelation_remedy(model.sample.periods, model.fit.data.seasons)
     )
     return [RESIDUAL_AUTOCORRELATION.warning(message)]

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from estimation.data.calendar import first_season
@@ -17,6 +18,7 @@ from estimation.results import Finding
 from estimation.spec.expressions import Expression
 from estimation.spec.references import RefittableName, StepName
 from estimation.spec.schema import FitWindow
+from estimation.steps.findings import near_identity_findings
 
 
 class ForecasterName(StepName):
@@ -29,10 +31,6 @@ class ResidualsName(StepName):
 
 class SystemName(ForecasterName, ResidualsName, RefittableName):
     """A step whose model is a `SystemModel`."""
-
-
-class VarName(SystemName):
-    """A step whose model is a `SystemModel` with no error correction."""
 
 
 @dataclass(frozen=True)
@@ -109,4 +107,5 @@ def system_sample(
         first_season=first_season(used.periods) if seasonal else 0,
         window=used.window,
     )
-    return SystemSample(dataset, tuple(series), tuple(exog), used.periods, used.findings, data)
+    findings = (*used.findings, *near_identity_findings([*series, *exog], used.values[np.newaxis]))
+    return SystemSample(dataset, tuple(series), tuple(exog), used.periods, findings, data)

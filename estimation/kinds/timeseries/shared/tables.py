@@ -126,12 +126,21 @@ RANK_TESTS = TableType(
         {
             test: number(f"{name} statistic"),
             f"{test}_p": p_value("Its p-value"),
+            f"{test}_p_bootstrap": p_value("Its bootstrap p-value"),
             **{f"{test}_cv_{level}": number(f"Its {level}% critical value") for level in (10, 5, 1)},
         }
         for test, name in (("trace", "Trace"), ("max_eigen", "Maximum-eigenvalue"))
     ),
+    trace_adjusted=number("Trace statistic times (T − K(diff_lags + 1))/T"),
 )
-SELECTED_RANKS = TableType("selected_ranks", "The rank that each test selects.", TEST, rank=choice("Rank"))
+SELECTED_RANKS = TableType(
+    "selected_ranks",
+    "The rank that each test selects.",
+    TEST,
+    rank=choice("Rank"),
+    rank_bootstrap=choice("Rank by the bootstrap"),
+    draws=count("Its draws"),
+)
 VECM_TABLES = (
     *SYSTEM_TABLES,
     TableType("beta", "The cointegrating relations.", {"relation": key("Relation", "count")}, COEFFICIENT),
@@ -177,3 +186,49 @@ EFFECT = {
     "long_run_std_error": number("Its standard error"),
     "long_run_p_value": p_value("Its p-value"),
 }
+
+
+EQUATION_TABLES = (
+    TableType(
+        "coefficients",
+        "The equation's coefficients.",
+        COEFFICIENT,
+        role=text("`constant`, `regressor`, `own_lag`, `seasonal` or `ma`"),
+        lag=count("The term's lag"),
+    ),
+    TableType(
+        "statistics",
+        "The sample and the fit, in one row.",
+        {"dependent": choice("Dependent variable")} | SAMPLE,
+        r_squared=number("R²"),
+        adjusted_r_squared=number("Adjusted R²"),
+        sigma=number("Standard error of the regression"),
+        durbin_watson=number("Durbin-Watson"),
+        log_likelihood=number("Log-likelihood"),
+        aic=number("Akaike criterion, per observation"),
+        bic=number("Schwarz criterion, per observation"),
+        bandwidth=choice("Newey-West bandwidth"),
+        level=text("In an error-correction model, the series of the effects and the persistence"),
+        persistence=number("Sum of the coefficients of the dependent variable's own lags"),
+        largest_root=number("Modulus of the largest root of the own lags"),
+        largest_ma_root=number("Modulus of the largest root of the MA terms"),
+    ),
+    TableType("tests", "Tests of the residuals.", TEST, {"lag": count("Longest lag tested")}, TEST_RESULT),
+    TableType("effects", "The effect of a lasting rise of one in each variable.", EFFECT),
+    TableType(
+        "fitted",
+        "One-step predictions within the sample.",
+        PERIOD,
+        actual=number("Actual"),
+        fitted=number("Fitted"),
+        residual=number("Residual"),
+    ),
+    TableType(
+        "integration",
+        "For a static equation whose residuals are persistent: Dickey-Fuller tests of its series, and "
+        "Engle and Granger's of its residuals.",
+        SERIES,
+        statistic=number("Statistic"),
+        p_value=p_value("P-value of the null hypothesis of a unit root"),
+    ),
+)

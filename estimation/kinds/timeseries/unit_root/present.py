@@ -22,15 +22,59 @@ _STARS: dict[Value, str] = {0.01: "***", 0.05: "**", 0.1: "*"}
 
 
 def present(view: StepView) -> list[Block]:
-    tests = view.table("tests")
-    if len(tests.distinct("test")) == 1:
-        return [_one_test(view)]
+    tests = _without_breaks(view)
+    breaks: list[Block] = [_break_tests(view)] if view.table("tests").where(test="za") else []
+    if len(tests.distinct("test")) < 2:
+        return [_one_test(view), *breaks] if tests else breaks
     tables = [_several_tests(view, int(difference or 0)) for difference in tests.distinct("difference")]
-    return [*tables, _orders(view)] if len(tables) > 1 else list(tables)
+    return [*tables, *([_orders(view)] if len(tables) > 1 else []), *breaks]
+
+
+def _without_breaks(view: StepView) -> Rows:
+    return view.table("tests").having(lambda row: row["test"] != "za")
+
+
+def _break_tests(view: StepView) -> Table:
+    tests = view.table("tests").where(test="za")
+    forms = tests.distinct("trend")
+
+    def line(rows: Rows) -> list[Cell]:
+        cells: list[Cell] = [view.label(rows.first()["series"])]
+        for row in (rows.first(trend=form) for form in forms):
+            cells += [
+                _statistic(view, row),
+                numbers.number(row["critical_value"], 2),
+                str(row["break_period"]),
+            ]
+        return cells
+
+    shifts = {"constant": "Break in the intercept", "trend": "Break in the intercept and the trend"}
+    criterion = _CRITERIA.get(str(tests.first()["lag_rule"]))
+    return Table(
+        key="breaks",
+        title="Zivot-Andrews unit-root tests",
+        spans=[Span("", 1), *(Span(shifts[str(form)], 3) for form in forms)],
+        columns=[
+            "Series",
+            *["Statistic", f"{percent(view.results.significance)} critical\nvalue", "Break"] * len(forms),
+        ],
+        body=[
+            Group(list(map(line, rows.grouped("series"))), _DIFFERENCES[int(rows.first()["difference"] or 0)])
+            for rows in tests.grouped("difference")
+        ],
+        note=(
+            "The null hypothesis is a unit root and no break, against stationarity about a trend with one "
+            "break. The statistic is the lowest ADF ratio over the middle 70% of the sample, and the break "
+            f"is the first period of the new regime. Sample: {_samples(view)}. Brackets hold the lags, "
+            f"{f'chosen by {criterion} without a break' if criterion else 'fixed in advance'}, and the "
+            "observations. Critical values are asymptotic. ***, ** and * mark rejection at 1, 5 and 10 "
+            "percent."
+        ),
+    )
 
 
 def _one_test(view: StepView) -> Table:
-    tests = view.table("tests")
+    tests = _without_breaks(view)
     test, differences, forms = (
         str(tests.first()["test"]),
         tests.distinct("difference"),
@@ -64,7 +108,7 @@ def _one_test(view: StepView) -> Table:
 
 
 def _several_tests(view: StepView, difference: int) -> Table:
-    tests = view.table("tests").where(difference=difference)
+    tests = _without_breaks(view).where(difference=difference)
     names = [name for name in _NAMES if tests.where(test=name)]
 
     def line(series: Value, form: Value) -> list[Cell]:
@@ -129,7 +173,7 @@ def _span(order: Row) -> str:
 
 
 def _order_rule(view: StepView) -> str:
-    tests = view.table("tests")
+    tests = _without_breaks(view)
     forms = tests.distinct("trend")
     in_levels = next(form for form in ("trend", "constant", "none") if form in forms)
     in_differences = "constant" if "constant" in forms else in_levels

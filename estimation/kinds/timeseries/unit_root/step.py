@@ -1,3 +1,4 @@
+from collections.abc import Iterator
 from typing import Annotated, Self
 
 import pandas as pd
@@ -5,12 +6,13 @@ from pydantic import Field, model_validator
 
 from estimation.errors import ModelError
 from estimation.findings import Finding, FindingType
-from estimation.kinds.timeseries.shared.findings import SAMPLE_TRIMMED
-from estimation.kinds.timeseries.shared.samples import contiguous_sample
+from estimation.kinds.timeseries.shared.findings import SAMPLE_TRIMMED, TEST_REJECTS_TOO_OFTEN
+from estimation.kinds.timeseries.shared.samples import ContiguousSample, contiguous_sample
 from estimation.maths.numerics.arrays import Floats
 from estimation.maths.timeseries.integration import Order, Vote, order_of_integration, votes
 from estimation.maths.timeseries.system import Trend
 from estimation.maths.timeseries.unit_roots import (
+    TABULATED,
     Criterion,
     Test,
     UnitRootResult,
@@ -20,13 +22,19 @@ from estimation.maths.timeseries.unit_roots import (
 )
 from estimation.spec.expressions import Expression
 from estimation.spec.options import Lags, Some, formerly
-from estimation.steps.base import Context, Output, TimeSeriesStep
+from estimation.steps.base import Context, Output, TimeSeriesStep, each_that_runs
 from estimation.steps.findings import SHORT_SAMPLE, UNIT_ROOT_TESTS_DISAGREE
 from estimation.words import listing, percent
 
 ORDER_UNDETERMINED = FindingType("order_undetermined", "The tests do not settle an order of integration.")
 
+STATIONARY_WITH_BREAK = FindingType(
+    "stationary_with_break", "A break, and no unit root, may explain the series."
+)
 _FEW_PERIODS = 25
+_FEW_FOR_A_BREAK = 150
+"""Below this, Zivot and Andrews's limiting 5% value rejects too often, and their 1% value about as it
+should."""
 
 _DIFFERENCES = ("levels", "first differences", "second differences", "third differences")
 _FORMS = {"none": "without a constant", "constant": "with a constant", "trend": "with a trend"}
@@ -35,18 +43,19 @@ _FORMS = {"none": "without a constant", "constant": "with a constant", "trend": 
 class UnitRootStep(TimeSeriesStep):
     """Unit-root and stationarity tests in levels and differences, and the order of integration they imply."""
 
-    shared_findings = (SAMPLE_TRIMMED,)
+    shared_findings = (SAMPLE_TRIMMED, TEST_REJECTS_TOO_OFTEN)
 
     series: Some[Expression]
     """The series. Each is tested on its own span."""
     tests: Some[Test] = ["adf", "pp", "ers", "kpss"]
-    """Augmented Dickey-Fuller, Phillips-Perron, Elliott-Rothenberg-Stock (DF-GLS) and KPSS."""
+    """Augmented Dickey-Fuller, Phillips-Perron, Elliott-Rothenberg-Stock (DF-GLS), KPSS, and Zivot-Andrews
+    (`za`), which allows one break: in the intercept under `constant`, and in the trend too under `trend`."""
     deterministic: Annotated[Some[Trend], formerly("trends")] = ["constant", "trend"]
-    """The deterministic terms. ERS and KPSS have no form for `none`."""
+    """The deterministic terms. ERS, KPSS and Zivot-Andrews have no form for `none`."""
     differences: Some[Annotated[int, Field(ge=0, le=3)]] = [0, 1]
     """How many times to difference each series; 0 tests its levels."""
     lags: Lags | Criterion = "aic"
-    """The lagged differences of ADF and ERS, or the criterion that chooses them."""
+    """The lagged differences of ADF, ERS and Zivot-Andrews, or the criterion that chooses them."""
     max_lags: Lags | None = None
     """The most lags that a criterion considers. The default grows with the sample: 12 for 100 periods."""
     bandwidth: Lags | None = None
@@ -55,7 +64,7 @@ class UnitRootStep(TimeSeriesStep):
     @model_validator(mode="after")
     def _options_fit_together(self) -> Self:
         if not any(has_form(test, trend) for test in self.tests for trend in self.deterministic):
-            raise ValueError("ERS and KPSS have no form without a constant. Add it to 'deterministic'.")
+            raise ValueError("These tests have no form without a constant. Add it to 'deterministic'.")
         if self.max_lags is not None and isinstance(self.lags, int):
             raise ValueError("'max_lags' limits a criterion. Remove it, or set 'lags' to aic, bic or maic.")
         return self
@@ -65,20 +74,26 @@ class UnitRootStep(TimeSeriesStep):
         tests: list[dict[str, object]] = []
         orders: list[dict[str, object]] = []
         findings: list[Finding] = []
-        for series in self.series:
+
+        def test(series: Expression) -> tuple[ContiguousSample, list[UnitRootResult]]:
             used = contiguous_sample(context.data[self.data], [series])
-            results = self._battery(series, used.values[:, 0], settings)
-            cast = votes(results)
+            return used, self._battery(series, used.values[:, 0], settings)
+
+        tested, failures = each_that_runs(self.series, test)
+        for series, (used, results) in tested.items():
+            # Stationarity about a break is another hypothesis, so Zivot-Andrews votes only if it is alone.
+            cast = votes([each for each in results if each.test != "za"] or results)
             order = order_of_integration(cast)
-            tests += [_test_row(series, result) for result in results]
+            tests += [_test_row(series, result, used.periods) for result in results]
             orders.append(_order_row(series, order, used.periods))
             findings += [
                 *used.findings,
                 *_short_sample(series, results),
                 *_disagreement(series, cast, order, context.significance),
                 *self._undetermined(series, order),
+                *_breaks(series, results, order, used.periods),
             ]
-        return Output({"tests": tests, "orders": orders}, findings)
+        return Output({"tests": tests, "orders": orders}, findings, failures=list(failures.values()))
 
     def _battery(
         self, series: Expression, values: Floats, settings: UnitRootSettings
@@ -116,7 +131,7 @@ class UnitRootStep(TimeSeriesStep):
         return [ORDER_UNDETERMINED.finding(message, is_warning=len(self.differences) > 1)]
 
 
-def _test_row(series: Expression, result: UnitRootResult) -> dict[str, object]:
+def _test_row(series: Expression, result: UnitRootResult, periods: pd.PeriodIndex) -> dict[str, object]:
     return {
         "series": series,
         "difference": result.difference,
@@ -133,7 +148,7 @@ def _test_row(series: Expression, result: UnitRootResult) -> dict[str, object]:
         "reject": result.reject,
         "rejected_at": result.rejected_at,
         "stationary": result.stationary,
-    }
+    } | ({} if result.break_row is None else {"break_period": periods[result.break_row]})
 
 
 def _order_row(series: Expression, order: Order, periods: pd.PeriodIndex) -> dict[str, object]:
@@ -175,3 +190,23 @@ def _disagreement(series: Expression, cast: list[Vote], order: Order, significan
         f"{'; '.join(splits)}. {advice}"
     )
     return [UNIT_ROOT_TESTS_DISAGREE.note(message)]
+
+
+def _breaks(
+    series: Expression, results: list[UnitRootResult], order: Order, periods: pd.PeriodIndex
+) -> Iterator[Finding]:
+    rejecting = [each for each in results if each.test == "za" and each.reject and not each.difference]
+    if not rejecting:
+        return
+    best = min(rejecting, key=lambda each: each.p_value)
+    if best.n_obs < _FEW_FOR_A_BREAK and best.rejected_at != TABULATED[0]:
+        yield TEST_REJECTS_TOO_OFTEN.warning(
+            f"Zivot-Andrews rejects a unit root in {series}, but not at 1%. Its critical values are for long "
+            f"samples, and with {best.n_obs} observations it rejects too often. Treat the verdict as open."
+        )
+    elif order.order != 0:
+        yield STATIONARY_WITH_BREAK.note(
+            f"Zivot-Andrews finds {series} stationary about a trend that breaks in "
+            f"{periods[best.break_row or 0]}, which the other tests do not allow for. Consider its levels, "
+            f"with the dummy since({periods[best.break_row or 0]})."
+        )

@@ -29,6 +29,7 @@ TABLES = (
         reject=verdict("The null hypothesis is rejected"),
         rejected_at=number("The lowest of the levels 0.01, 0.05 and 0.1 at which it is rejected"),
         stationary=flag("The test finds the series stationary"),
+        break_period=period("For Zivot-Andrews, the first period after the break"),
     ),
     TableType(
         "orders",

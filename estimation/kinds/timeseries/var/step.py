@@ -5,7 +5,7 @@ from pydantic import model_validator
 from estimation.kinds.timeseries.shared.findings import LONGEST_LAG_SELECTED
 from estimation.kinds.timeseries.shared.lag_orders import VarOptions, selection_output
 from estimation.kinds.timeseries.shared.system_rows import SYSTEM_FINDINGS, system_output
-from estimation.kinds.timeseries.shared.systems import Reselection, SystemModel, VarName
+from estimation.kinds.timeseries.shared.systems import Reselection, SystemModel, SystemName
 from estimation.maths.timeseries.lag_selection import Criterion
 from estimation.maths.timeseries.system import SystemData
 from estimation.maths.timeseries.var import Var
@@ -16,7 +16,7 @@ from estimation.steps.base import Context, Output
 class VarStep(VarOptions):
     """A vector autoregression with exogenous terms, its roots, and a test of its residuals."""
 
-    answers_to = VarName
+    answers_to = SystemName
     shared_findings = (*SYSTEM_FINDINGS, LONGEST_LAG_SELECTED)
 
     lags: Lags | Criterion

@@ -128,6 +128,7 @@ class VecmSearchStep(CointegrationOptions):
 
     def run(self, context: Context) -> Output:
         sample = self.system(context, list(self._driver_terms()))
+        by_bootstrap = self.critical_values == "bootstrap"
         rules = SearchRules(
             deterministic=self.deterministic,
             rank=self.rank,
@@ -136,6 +137,7 @@ class VecmSearchStep(CointegrationOptions):
             residual_tests=[self.test_lags.test(name) for name in self.residual_tests],
             significance=context.significance,
             critical_values=self.critical_values,
+            bootstrap=self.bootstrap(context, sample.data, 0, 0) if by_bootstrap else None,
         )
         result, used = self._search(rules, sample.data)
         tables = self._tables(result, used, sample)
@@ -144,11 +146,13 @@ class VecmSearchStep(CointegrationOptions):
             reason = (
                 "no candidate passed its search. See its warning, or set 'accept_nearest_miss: true' there"
             )
-            return Output(tables, [*findings, *sample.findings, EXOG_NOTE], no_model=reason)
+            return Output(
+                tables, [*findings, *sample.findings, *([] if by_bootstrap else [EXOG_NOTE])], no_model=reason
+            )
         own = tuple(term for term in sample.exog if term in used.model.data.exog_terms)
         narrowed = replace(sample, exog=own, data=used.model.data)
         chosen = SystemModel(narrowed, used.model, Reselection(sample.data, partial(self._choose, rules)))
-        model = vecm_output(chosen, self.critical_values, context.significance)
+        model = vecm_output(chosen, self, context)
         return Output(tables, findings, chosen).plus(model)
 
     def _search(self, rules: SearchRules, data: SystemData) -> tuple[Search, Candidate | None]:

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from estimation.data.dataset import Dataset
+from estimation.data.definitions import columns_of
 from estimation.findings import Finding, FindingType
-from estimation.kinds.validation.shared.feedback import columns_of
 from estimation.kinds.validation.shared.subject import Subject
 from estimation.spec.expressions import Expression
 from estimation.spec.functions import seasonal_filter

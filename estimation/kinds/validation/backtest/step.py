@@ -7,6 +7,7 @@ from pydantic import AfterValidator
 from estimation.data.calendar import on_calendar, periods_a_year
 from estimation.errors import ModelError
 from estimation.kinds.panels.shared.model import ForwardRules
+from estimation.kinds.timeseries.shared.equation import FittedEquation
 from estimation.kinds.timeseries.shared.findings import Searched
 from estimation.kinds.timeseries.shared.replay import SystemOutlooks
 from estimation.kinds.timeseries.shared.systems import SystemModel
@@ -26,7 +27,7 @@ from estimation.maths.panel.mean_group import MeanGroupFit
 from estimation.maths.validation.benchmarks import BENCHMARKS
 from estimation.results import Finding
 from estimation.spec.options import Horizon, Options, PeriodText, Some
-from estimation.steps.base import Context, Output, Table, row
+from estimation.steps.base import Context, Output, Table, each_that_runs, row
 from estimation.steps.findings import TERMS_DROPPED
 from estimation.words import count, listing
 
@@ -73,16 +74,15 @@ class Backtest(ForwardRules, ValidationStep):
             _require_forecasts(subject, first, horizons[-1])
         findings = list(look_ahead_findings(subjects))
         model = context.outputs[self.model].model
-        if isinstance(model, SystemModel) and model.selection and not self.reselect:
-            findings.append(KEPT_LAGS)
         parts = model.equations if isinstance(model, SystemOutlooks) else [model]
+        chooses_lags = any(isinstance(each, FittedEquation) and each.chooses_lags for each in parts)
+        if (chooses_lags or (isinstance(model, SystemModel) and model.selection)) and not self.reselect:
+            findings.append(KEPT_LAGS)
         if any(isinstance(each, Searched) for each in parts) and not self.reselect:
             findings.append(KEPT_MODEL)
         held_out = self._held_out(self.crisis, subjects, context.significance) if self.crisis else Output({})
         rolling = self._rolling(subjects, first, horizons, context.significance)
-        return Output(
-            {**rolling.tables, **held_out.tables}, [*findings, *rolling.findings, *held_out.findings]
-        )
+        return Output({}, findings).plus(rolling).plus(held_out)
 
     def _require_rules(self, subjects: Sequence[Subject]) -> None:
         """A rule that would do nothing is refused, lest the report say that it was tested."""
@@ -113,10 +113,12 @@ class Backtest(ForwardRules, ValidationStep):
         statistics: list[dict[str, object]] = []
         choices: list[dict[str, object]] = []
         findings: list[Finding] = []
-        for subject in subjects:
-            last = subject.sample[-1]
-            origins = range(first, last + 1 - horizons[0])
-            predictions, failed = self._predictions(subject, origins, horizons[-1])
+        every = [range(first, subject.sample.stop - horizons[0]) for subject in subjects]
+        predicted, failures = each_that_runs(
+            range(len(subjects)), lambda at: self._predictions(subjects[at], every[at], horizons[-1])
+        )
+        for at, (predictions, failed) in predicted.items():
+            subject, origins, last = subjects[at], every[at], subjects[at].sample[-1]
             findings += [*failed, *_dropped_findings(subject, predictions)]
             statistics.append(_statistics(subject, origins, predictions, significance))
             choices += [
@@ -138,7 +140,9 @@ class Backtest(ForwardRules, ValidationStep):
         }
         if self.cumulative:
             tables["cumulative"] = [_cumulative(each) for each in sums]
-        return Output(tables | ({"selected": choices} if choices else {}), findings)
+        return Output(
+            tables | ({"selected": choices} if choices else {}), findings, failures=list(failures.values())
+        )
 
     def _held_out(self, crisis: Crisis, subjects: Sequence[Subject], significance: float) -> Output:
         scores: list[Score] = []

@@ -40,12 +40,17 @@ class EquationSubject(EstimatedSubject):
     def forecast(self, origin: int, horizon: int, rules: ForwardRules) -> Prediction:
         refit = self.equation.up_to(self.dataset.periods[origin])
         fit = refit.fit
-        regressors = self.feedback.regressors(origin, fit.data.exog_terms)
+        feedback = self.feedback
+        if refit.formula != self.equation.formula:
+            feedback = RealisedTerms(self.dataset, refit.formula, refit.structure.own_lags)
+        regressors = feedback.regressors(origin, fit.data.exog_terms)
         mean, covariance = regression_forecast(fit, regressors, horizon, rules.anchor)
         dropped = [term for term in fit.dropped_terms if term in self.equation.fit.terms]
         if rules.anchor == "none":
             mean = refit.mean_path(replace(regressors, given=regressors.given[:, :horizon]), mean)
         choice = {"terms": refit.chosen_terms()} if isinstance(refit, Searched) else None
+        if refit.chooses_lags:
+            choice = {"terms": " + ".join(refit.formula.terms)}
         return Prediction(mean[None, None], np.sqrt(np.diag(covariance))[None, None], dropped, choice)
 
     def estimates(self, origin: int) -> list[Estimate]:

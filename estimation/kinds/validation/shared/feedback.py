@@ -4,15 +4,14 @@ Plain lags of the dependent variable are the usual case. In `diff(log(y)) ~ lag(
 are first turned back into y, the dependent variable's core, and the term is computed from that.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import islice
 
 import numpy as np
 
-from estimation import limits
-from estimation.data.dataset import Dataset, Variable
+from estimation.data.dataset import Dataset
+from estimation.data.definitions import Definitions, columns_of
 from estimation.data.evaluation import Grid
 from estimation.data.inversion import solve_for
 from estimation.errors import ModelError
@@ -20,17 +19,13 @@ from estimation.maths.numerics.arrays import Floats
 from estimation.maths.numerics.forward import Regressors
 from estimation.spec.expressions import Expression, Formula
 from estimation.spec.functions import seasonal_filter
-from estimation.spec.syntax import Apply, Constant, Name, Node, names, walk
+from estimation.spec.syntax import Apply, Name, Node, names, walk
 
-_CORE = "core"
+_CORE = "the core"
 _INVERTIBLE = {
     *("+", "-", "*", "/", "negate", "sqrt", "log", "exp", "logit", "logistic"),
     *("diff", "growth", "moving_mean", "moving_sum"),
 }
-
-
-def columns_of(dataset: Dataset, expression: Expression) -> set[Variable]:
-    return {column for name in expression.names for column in dataset.variable(name).columns()}
 
 
 class RealisedTerms:
@@ -39,7 +34,7 @@ class RealisedTerms:
         self._own_lags = own_lags
         self._observed = {str(term): dataset.evaluate(term) for term in formula.terms}
         self._own_columns = columns_of(dataset, formula.dependent)
-        self._trees: dict[Variable, Node] = {}
+        self._definitions = Definitions(dataset, self._own_columns)
         self._leaves: dict[str, Floats] = {}
         self._computed: dict[str, Node] = {}
         """The terms, other than plain lags, that follow from the core."""
@@ -99,24 +94,15 @@ class RealisedTerms:
         return Name(name)
 
     def _written_out(self, expression: Expression) -> Node:
-        """With the definitions filled in, so that one series has one tree under whatever name."""
-        tree = self._expanded(expression.tree, self._dataset.variable)
-        if any(islice(walk(tree), limits.EXPRESSION_CHARACTERS, None)):
-            raise ModelError(f"The definitions behind {expression} are too long to follow. Simplify them.")
-        return tree
-
-    def _expanded(self, node: Node, resolve: Callable[[str], Variable]) -> Node:
-        if isinstance(node, Constant):
-            return node
-        if isinstance(node, Apply):
-            return replace(node, operands=tuple(self._expanded(each, resolve) for each in node.operands))
-        variable = resolve(node.name)
-        if variable not in self._trees:
+        tree, dataset = self._definitions.tree(expression), self._dataset
+        for name in set(names(tree)) - set(self._leaves):
+            variable = self._definitions.variables[name]
             if variable.definition and self._own_columns.intersection(variable.columns()):
-                self._trees[variable] = self._expanded(variable.definition.tree, variable.inputs.__getitem__)
-            else:
-                self._trees[variable] = self._leaf(variable.on(self._dataset.calendar, self._dataset.units))
-        return self._trees[variable]
+                raise ModelError(
+                    f"The definitions behind {expression} are too long to follow. Simplify them."
+                )
+            self._leaves[name] = variable.on(dataset.calendar, dataset.units)
+        return tree
 
     def _around(self, core: Node, node: Node) -> Node:
         """The tree as a function of the core, with all its other parts worked out."""

@@ -23,7 +23,8 @@ from estimation.words import suggestion
 
 class ValidationStep(Step, ABC):
     model: BacktestName
-    """A `var`, `vecm`, `vecm_search`, `regression`, `panel`, `model_search` or `equation_system` step."""
+    """A `var`, `vecm`, `vecm_search`, `regression`, `ardl`, `panel`, `model_search` or `equation_system`
+    step."""
     series: Many[Expression] = []
     """The series of a system to report on. The default is all."""
     estimators: Many[Text] = []
@@ -36,9 +37,9 @@ class ValidationStep(Step, ABC):
         model = context.outputs[self.model].model
         subjects: Sequence[Subject]
         if isinstance(model, PanelModel):
-            self._require("estimator", self.estimators, model.estimators)
+            self._require("estimator", self.estimators, {**model.estimators, **model.failures})
             labels = self.estimators or model.estimators
-            chosen = [model.estimators[label] for label in labels]
+            chosen = [model.chosen(label, self.model) for label in labels]
             subjects = [PanelSubject.of(model.dataset, each if reselect else each.single) for each in chosen]
         elif self.estimators:
             raise ModelError(f"The step '{self.model}' is not a panel. Remove 'estimators'.")

@@ -39,7 +39,9 @@ class PanelSubject(EstimatedSubject):
     @property
     def expressions(self) -> tuple[Expression, ...]:
         chosen = self.model.instruments
-        instruments = map(Expression, [*(group.name for group in chosen.groups), *chosen.iv])
+        instruments = map(
+            Expression, [each.name for each in chosen.groups] + [each.name for each in chosen.iv]
+        )
         return (*self.series, *self.model.specification.formula.terms, *instruments)
 
     def forecast(self, origin: int, horizon: int, rules: ForwardRules) -> Prediction:
@@ -54,7 +56,7 @@ class PanelSubject(EstimatedSubject):
             units if has_own_slopes else 1
         )
         anchors, carried = anchored(np.ones(1), rules.anchor, horizon)[0], None
-        if model.time_effects or method in ("amg", "amg_i", "ccemg"):
+        if model.time_effects or model.has_factors:
             carried = np.ones(horizon) if rules.shared_shock == "last" else anchors
         mean, std_error = dynamic_forecast(
             equation,
@@ -82,7 +84,9 @@ class PanelSubject(EstimatedSubject):
     def regression(self, series: Expression) -> BreakRegression:
         if isinstance(self.model.fit, GmmFit):
             raise ModelError("it rests on least squares, which GMM is not; test 'fe' on the same formula")
-        if self.model.options.method in ("amg", "amg_i", "ccemg") and self.feedback.is_dynamic:
+        if plain := {"re": "fe", "ccep": "ccemg", "pmg": "mg"}.get(self.model.options.method):
+            raise ModelError(f"it has no form for this estimator; test '{plain}' on the same formula")
+        if self.model.has_factors and self.feedback.is_dynamic:
             raise ModelError(
                 "with own lags and estimated factors it finds breaks that are not there; test 'mg'"
             )

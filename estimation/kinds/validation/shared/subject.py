@@ -1,7 +1,7 @@
 """What a model must offer to be backtested and tested for stability."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -15,9 +15,9 @@ from estimation.maths.numerics.arrays import Floats
 from estimation.maths.validation.breaks import BreakRegression
 from estimation.results import Finding
 from estimation.spec.expressions import Expression
+from estimation.steps.base import attempt_each
 from estimation.words import count, listing
 
-_Key = TypeVar("_Key")
 _Result = TypeVar("_Result")
 
 
@@ -90,19 +90,6 @@ class EstimatedSubject(Subject, ABC):
     @abstractmethod
     def regression(self, series: Expression) -> BreakRegression:
         """A series' equation over `sample`, for the break test; a `ModelError` says why there is none."""
-
-
-def attempt_each(
-    keys: Iterable[_Key], fit: Callable[[_Key], _Result]
-) -> tuple[dict[_Key, _Result], dict[_Key, str]]:
-    """The results of the refits that succeed, and the reasons of those that fail."""
-    results, failures = {}, {}
-    for key in keys:
-        try:
-            results[key] = fit(key)
-        except ModelError as error:
-            failures[key] = str(error)
-    return results, failures
 
 
 def at_origins(

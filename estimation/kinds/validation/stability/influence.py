@@ -8,7 +8,7 @@ import numpy as np
 from estimation.findings import Finding, FindingType
 from estimation.kinds.validation.shared.findings import REFITS_FAILED
 from estimation.kinds.validation.shared.panels import PanelSubject
-from estimation.kinds.validation.shared.subject import attempt_each
+from estimation.steps.base import attempt_each
 from estimation.words import count, listing
 
 INFLUENTIAL_UNIT = FindingType("influential_unit", "Leaving one unit out moves a coefficient markedly.")

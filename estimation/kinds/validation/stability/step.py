@@ -16,7 +16,7 @@ from estimation.kinds.validation.stability.influence import Influence, influence
 from estimation.maths.validation.breaks import BreakTest, sup_f
 from estimation.spec.expressions import Expression
 from estimation.spec.references import RefittableName
-from estimation.steps.base import Context, Output, Table, row
+from estimation.steps.base import Context, Output, Table, each_that_runs, row
 from estimation.steps.findings import TEST_NOT_APPLICABLE
 from estimation.words import listing, percent
 
@@ -47,7 +47,8 @@ class Stability(ValidationStep):
     shared_findings = (BEST_MODEL_TESTED,)
 
     model: RefittableName
-    """A `var`, `vecm`, `vecm_search`, `regression` or `panel` step, or the best model of a `model_search`."""
+    """A `var`, `vecm`, `vecm_search`, `regression`, `ardl` or `panel` step, or a `model_search`'s best
+    model."""
     trimming: Annotated[float, Field(ge=0.05, le=0.45)] = 0.15
     """The share of the sample, at each end, in which no break is sought."""
     draws: Annotated[int, Field(ge=199, le=limits.DRAWS)] = 999
@@ -76,7 +77,7 @@ class Stability(ValidationStep):
                 influences += found
                 findings += failed
                 tables["influence"] = [row(each) for each in influences]
-        return Output(tables, [*findings, *influence_findings(influences)])
+        return Output(tables, [*findings, *influence_findings(influences)], failures=recursive.failures)
 
     def _test(self, subject: EstimatedSubject, series: Expression, context: Context) -> _TestedEquation:
         try:
@@ -90,8 +91,14 @@ class Stability(ValidationStep):
         first = self.first_position(subjects, 1 / 3)
         rows: list[dict[str, object]] = []
         findings: list[Finding] = []
-        for subject in subjects:
-            fits, failed = at_origins(subject, range(first, subject.sample.stop), subject.estimates)
+        fitted, failures = each_that_runs(
+            range(len(subjects)),
+            lambda at: at_origins(
+                subjects[at], range(first, subjects[at].sample.stop), subjects[at].estimates
+            ),
+        )
+        for at, (fits, failed) in fitted.items():
+            subject = subjects[at]
             findings += failed
             left_out = set(subject.series) - set(self.chosen_series(subject))
             rows += [
@@ -100,7 +107,7 @@ class Stability(ValidationStep):
                 for estimate in estimates
                 if estimate.equation not in left_out
             ]
-        return Output({"recursive": rows}, findings)
+        return Output({"recursive": rows}, findings, failures=list(failures.values()))
 
 
 def _band(each: Estimate, significance: float) -> dict[str, object]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from estimation.maths.numerics.arrays import Flags, Floats
 from estimation.maths.numerics.least_squares import COLLINEAR, independent_columns, least_squares
+from estimation.maths.panel.clusters import cluster_totals
 from estimation.maths.panel.gmm.equations import Equations
 from estimation.maths.panel.gmm.instruments import InstrumentMatrix
 
@@ -45,6 +46,7 @@ class GmmStep:
     residuals: Floats
     """N by T, in levels."""
     unit_moments: Floats
+    """One row a unit, or a group of units if they are clustered."""
     covariance: Floats
 
 
@@ -79,7 +81,7 @@ def solve(moments: Moments, root: Floats) -> GmmSolution | None:
 def first_step(solution: GmmSolution, equations: Equations, instruments: InstrumentMatrix) -> GmmStep:
     """With the sandwich covariance, robust to any variance and correlation within a unit."""
     residuals = equations.residuals(solution.estimates)
-    unit_moments = instruments.unit_moments(residuals)
+    unit_moments = cluster_totals(instruments.unit_moments(residuals), equations.clusters)
     errors = unit_moments @ solution.influence.T
     return GmmStep(solution, residuals, unit_moments, errors.T @ errors)
 
@@ -101,11 +103,17 @@ def second_step(
     moments and a the second's weighted moments. Multiplying by a first leaves no matrix to form for any j.
     """
     regressors, weighted = equations.regressors, solution.weighted_moments
-    derivative = instruments.cross(regressors * (first.unit_moments @ weighted)[:, None, None])
-    derivative += first.unit_moments.T @ np.einsum("it,itk->ik", instruments.combine(weighted), regressors)
+    clusters, products = equations.clusters, first.unit_moments @ weighted
+    derivative = instruments.cross(
+        regressors * (products if clusters is None else products[clusters])[:, None, None]
+    )
+    by_unit = np.einsum("it,itk->ik", instruments.combine(weighted), regressors)
+    derivative += first.unit_moments.T @ cluster_totals(by_unit, clusters)
     sensitivity = solution.influence @ derivative
     plain = solution.inverse_information
     cross = sensitivity @ plain
     covariance = plain + cross + cross.T + sensitivity @ first.covariance @ sensitivity.T
     residuals = equations.residuals(solution.estimates)
-    return GmmStep(solution, residuals, instruments.unit_moments(residuals), covariance)
+    return GmmStep(
+        solution, residuals, cluster_totals(instruments.unit_moments(residuals), clusters), covariance
+    )

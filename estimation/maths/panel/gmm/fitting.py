@@ -1,6 +1,6 @@
 """From a panel and its instruments to a tested GMM estimate."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NoReturn
 
 import numpy as np
@@ -8,26 +8,26 @@ import numpy as np
 from estimation.errors import ModelError
 from estimation.maths.numerics.arrays import Floats
 from estimation.maths.numerics.least_squares import COLLINEAR, independent_columns
+from estimation.maths.panel.clusters import count_clusters
 from estimation.maths.panel.gmm import estimator
 from estimation.maths.panel.gmm.equations import EquationRows, Equations, equations, usable_rows
 from estimation.maths.panel.gmm.estimator import GmmSolution, GmmStep, Moments
 from estimation.maths.panel.gmm.instruments import instruments
-from estimation.maths.panel.gmm.model import GmmFit, InstrumentGroup, Settings
+from estimation.maths.panel.gmm.model import GmmFit, InstrumentGroup, Settings, StandardInstrument
 from estimation.maths.panel.gmm.specification import Overidentification, serial_correlation
 from estimation.maths.panel.model import PanelData
 from estimation.words import count, listing
 
 
 def fit(
-    data: PanelData, groups: Sequence[InstrumentGroup], iv: Mapping[str, Floats], settings: Settings
+    data: PanelData, groups: Sequence[InstrumentGroup], iv: Sequence[StandardInstrument], settings: Settings
 ) -> GmmFit:
-    """Arellano and Bond's (1991) difference GMM, or Blundell and Bond's (1998) system GMM.
-
-    `iv` holds the IV-style instruments by name, each N by T in levels and already lagged.
-    """
-    rows = usable_rows(data, iv.values())
-    matrix = instruments(groups, list(iv.values()), rows, settings)
+    """Arellano and Bond's (1991) difference GMM, or Blundell and Bond's (1998) system GMM."""
+    rows = usable_rows(data, (each.values for each in iv), settings.orthogonal)
+    matrix = instruments(groups, iv, rows, settings)
     model = equations(data, rows, settings)
+    members = rows.counted(settings.system).any(axis=1)
+    n_clusters = None if data.clusters is None else count_clusters(data.clusters[members])
     moments = Moments(matrix.cross(model.dependent), matrix.cross(model.regressors))
 
     gram = matrix.gram()
@@ -50,7 +50,8 @@ def fit(
         terms=model.terms,
         estimates=step.solution.estimates[:shown],
         covariance=step.covariance[:shown, :shown],
-        df=None,
+        df=n_clusters and n_clusters - 1,
+        n_clusters=n_clusters,
         sample=sample,
         residuals=np.where(sample, step.residuals, np.nan),
         tests=(
@@ -91,10 +92,10 @@ def _identified(moments: Moments, root: Floats, model: Equations) -> GmmSolution
 
 
 def _require_errors(first: GmmStep, model: Equations) -> None:
-    changes = np.linalg.norm(model.rows.difference(model.dependent))
+    changes = np.linalg.norm(model.rows.transform(model.dependent))
     if changes == 0:
         raise ModelError("The dependent variable never changes within a unit, so GMM has nothing to explain.")
-    if np.linalg.norm(model.rows.difference(first.residuals)) <= COLLINEAR * changes:
+    if np.linalg.norm(model.rows.transform(first.residuals)) <= COLLINEAR * changes:
         raise ModelError(
             "The terms fit the changes of the dependent variable exactly, so there are no errors to test. "
             "Remove a term that repeats the dependent variable, or use a larger sample."
@@ -104,7 +105,7 @@ def _require_errors(first: GmmStep, model: Equations) -> None:
 def _require_spread(first: GmmStep, model: Equations) -> None:
     """The sandwich is zero if each unit meets the moments by itself, as two units with time effects do."""
     classical = np.diag(first.solution.inverse_information) * np.mean(
-        model.rows.difference(first.residuals) ** 2
+        model.rows.transform(first.residuals) ** 2
     )
     vanishes = np.diag(first.covariance) <= COLLINEAR * classical
     if names := [term for term, is_zero in zip(model.terms, vanishes, strict=False) if is_zero]:
@@ -116,8 +117,9 @@ def _require_spread(first: GmmStep, model: Equations) -> None:
 
 def _refuse_second_step(model: Equations, settings: Settings) -> NoReturn:
     n_units = int(model.rows.counted(settings.system).any(axis=1).sum())
+    units = count(n_units, "unit") if model.clusters is None else count(len(set(model.clusters)), "cluster")
     raise ModelError(
-        f"The moments of {count(n_units, 'unit')} cannot weight a second step for "
+        f"The moments of {units} cannot weight a second step for "
         f"{count(model.regressors.shape[2], 'coefficient')}: it needs more units than coefficients, and "
         "more than one in each period that has a time effect. Set 'steps: 1', or drop terms or time effects."
     )
@@ -133,7 +135,7 @@ def _require_variances(second: GmmStep, model: Equations) -> None:
 
 
 def _dropped_units(data: PanelData, rows: EquationRows, settings: Settings) -> dict[str, str]:
-    reason = "no period" if settings.system else "no two consecutive periods"
+    reason = "no period" if settings.system else f"no two {'' if rows.orthogonal else 'consecutive '}periods"
     used = np.asarray(rows.counted(settings.system).any(axis=1))
     return {
         unit: f"it has {reason} with every term and instrument"

@@ -2,7 +2,8 @@
 
 A unit's moments are Zd'Δu + Zl'u = (D'Zd + Zl)'u, where D takes differences. So with W = D'Zd + Zl either
 estimator is linear GMM in levels, and W'W is Z'HZ for H = [D; I][D; I]', which is xtabond2's h(3). Few
-columns of W are other than zero in any one period, and only those are stored.
+columns of W are other than zero in any one period, and only those are stored. With forward orthogonal
+deviations, D takes those.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -13,8 +14,8 @@ import numpy as np
 from estimation import limits
 from estimation.errors import ModelError
 from estimation.maths.numerics.arrays import Flags, Floats, Integers
-from estimation.maths.panel.gmm.equations import EquationRows, change, dummy_periods
-from estimation.maths.panel.gmm.model import InstrumentGroup, Settings
+from estimation.maths.panel.gmm.equations import EquationRows, change, deterministic_columns, dummy_periods
+from estimation.maths.panel.gmm.model import InstrumentGroup, Settings, StandardInstrument
 from estimation.words import count
 
 LEVELS = "levels"
@@ -75,7 +76,10 @@ class _Source:
 
 
 def instruments(
-    groups: Sequence[InstrumentGroup], iv: Sequence[Floats], rows: EquationRows, settings: Settings
+    groups: Sequence[InstrumentGroup],
+    iv: Sequence[StandardInstrument],
+    rows: EquationRows,
+    settings: Settings,
 ) -> InstrumentMatrix:
     sources = [source for group in groups for source in _gmm_style(group, rows, settings)]
     sources += _iv_style(iv, rows, settings)
@@ -96,7 +100,7 @@ def _gmm_style(group: InstrumentGroup, rows: EquationRows, settings: Settings) -
     """A missing value counts as zero, and costs no row (Holtz-Eakin, Newey and Rosen 1988)."""
     name = _subset_name(group)
     values = np.nan_to_num(group.values)
-    available, needed = _periods(values), _periods(rows.differences)
+    available, needed = _periods(values), _periods(rows.transformed)
     for lag in sorted(set(group.lags)):
         periods = _overlap(available, needed, lag)
         yield _Source((name,), settings.collapse, lag, for_differences=values, periods=periods)
@@ -117,16 +121,20 @@ def _overlap(available: Flags, needed: Flags, lag: int) -> list[int]:
     return [lag + int(period) for period in np.flatnonzero(available[:reach] & needed[lag:])]
 
 
-def _iv_style(iv: Sequence[Floats], rows: EquationRows, settings: Settings) -> Iterator[_Source]:
+def _iv_style(iv: Sequence[StandardInstrument], rows: EquationRows, settings: Settings) -> Iterator[_Source]:
     calendar = range(rows.levels.shape[1])
-    for values in iv:
-        levels = values if settings.system else None
-        yield _Source((IV,), True, for_differences=change(values), for_levels=levels, periods=calendar)
+    for each in iv:
+        changes = None if each.equation == "levels" else rows.transform(each.values)
+        levels = each.values if settings.system and each.equation != "differences" else None
+        yield _Source((IV,), True, for_differences=changes, for_levels=levels, periods=calendar)
     ones = np.broadcast_to(1.0, rows.levels.shape)
     dummies = dummy_periods(rows, settings)
     if settings.system:
         yield _Source((), True, for_levels=ones, periods=calendar)
         yield _Source((), False, for_levels=ones, periods=dummies)
+    elif dummies and rows.orthogonal:
+        for column in deterministic_columns(rows, settings).T:
+            yield _Source((IV,), True, for_differences=rows.transform(ones * column), periods=calendar)
     elif dummies:
         yield _Source((IV,), False, for_differences=ones, periods=dummies)
 
@@ -139,7 +147,8 @@ def _require_room(sources: Sequence[_Source], rows: EquationRows, settings: Sett
         raise ModelError(
             f"There would be {size:,} instruments; the limit is {limits.INSTRUMENTS:,}. {remedy}"
         )
-    per_unit = sum(len(source.periods) * (1 if source.collapsed else 2) for source in sources) + size
+    reach = n_periods // 2 if rows.orthogonal else 2
+    per_unit = sum(len(source.periods) * (1 if source.collapsed else reach) for source in sources) + size
     per_unit += n_periods * len(dummy_periods(rows, settings))
     if n_units * per_unit > limits.SIMULATED_VALUES:
         raise ModelError(
@@ -169,8 +178,6 @@ def _blocks(sources: Sequence[_Source], rows: EquationRows) -> tuple[tuple[Integ
 def _contributions(source: _Source, period: int, rows: EquationRows) -> Iterator[tuple[int, Floats]]:
     """z Δu(t) is z u(t) − z u(t − 1), so an instrument for a difference enters two periods."""
     if source.for_differences is not None and period > 0:
-        values = np.where(rows.differences[:, period], source.for_differences[:, period - source.lag], 0.0)
-        yield period, values
-        yield period - 1, -values
+        yield from rows.spread(source.for_differences[:, period - source.lag], period)
     if source.for_levels is not None:
         yield period, np.where(rows.levels[:, period], source.for_levels[:, period - source.lag], 0.0)

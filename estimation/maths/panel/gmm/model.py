@@ -22,6 +22,16 @@ class InstrumentGroup:
 
 
 @dataclass(frozen=True)
+class StandardInstrument:
+    """An IV-style instrument: one column, transformed in one equation and in levels in the other."""
+
+    name: str
+    values: Floats
+    """N by T, in levels and already lagged."""
+    equation: Literal["both", "differences", "levels"] = "both"
+
+
+@dataclass(frozen=True)
 class Settings:
     system: bool = True
     """Whether the equation in levels joins the differenced one."""
@@ -29,6 +39,8 @@ class Settings:
     collapse: bool = True
     """One instrument for each lag, rather than for each lag and period."""
     time_effects: bool = False
+    orthogonal: bool = False
+    """Whether forward orthogonal deviations remove the units' effects, in place of differences."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,6 +7,7 @@ import numpy as np
 
 from estimation.maths.numerics.arrays import Flags, Floats, lagged
 from estimation.maths.numerics.inference import HypothesisTest
+from estimation.maths.panel.clusters import cluster_totals
 from estimation.maths.panel.gmm.equations import EquationRows, Equations
 from estimation.maths.panel.gmm.estimator import GmmSolution, GmmStep, Moments, inverse_root, solve
 from estimation.words import count
@@ -42,7 +43,9 @@ class Overidentification:
         """The first step's criterion over the errors' variance, which is half that of their differences."""
         if self.restrictions == 0:
             return HypothesisTest.not_applicable("sargan", EXACTLY_IDENTIFIED)
-        variance = np.sum(rows.difference(first.residuals) ** 2) / (2 * rows.differences.sum())
+        variance = np.mean(rows.transform(first.residuals)[rows.transformed] ** 2) / (
+            1 if rows.orthogonal else 2
+        )
         return HypothesisTest.chi_squared("sargan", first.solution.criterion / variance, self.restrictions)
 
     def difference_hansen(self, tested: Flags) -> HypothesisTest:
@@ -73,7 +76,7 @@ def serial_correlation(step: GmmStep, equations: Equations, order: int) -> Hypot
         return HypothesisTest.not_applicable(test, reason)
     changes = rows.difference(step.residuals)
     earlier = np.where(rows.differences, np.nan_to_num(lagged(changes, order)), 0.0)
-    products = np.sum(changes * earlier, axis=1)
+    products = cluster_totals(np.sum(changes * earlier, axis=1), equations.clusters)
     # Σ e(t) ΔX(t) = −Σ (e(t + 1) − e(t)) X(t), which spares differencing every regressor.
     gradient = -np.tensordot(np.diff(earlier, axis=1, append=0.0), equations.regressors)
     variance = (

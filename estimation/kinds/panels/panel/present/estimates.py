@@ -10,6 +10,7 @@ from estimation.kinds.panels.shared.present import (
     EstimatorColumn,
     headings,
     lines,
+    sentences,
     spans,
     units_name,
 )
@@ -29,6 +30,17 @@ def estimates_table(columns: Columns, title: str) -> Table:
         [
             ("Observations", partial(_count, name="n_obs")),
             (units_name(columns), partial(_count, name="n_groups")),
+            ("Clusters", partial(_count, name="n_clusters")),
+            ("R²", lambda column: _statistic(column, "r_squared") if column.method == "pols" else None),
+            (
+                "R², within",
+                lambda column: None if column.method == "pols" else _statistic(column, "r_squared"),
+            ),
+            ("R², between", partial(_statistic, name="r_squared_between")),
+            ("R², overall", partial(_statistic, name="r_squared_overall")),
+            ("Log-likelihood", lambda column: numbers.number(column.statistics.get("log_likelihood"), 1)),
+            ("Hausman p-value", partial(_p_value, test="hausman")),
+            ("Robust Hausman p-value", partial(_p_value, test="hausman_robust")),
             ("Instruments", partial(_count, name="n_instruments")),
             ("AR(1) p-value", partial(_p_value, test="ar1")),
             ("AR(2) p-value", partial(_p_value, test="ar2")),
@@ -49,11 +61,11 @@ def estimates_table(columns: Columns, title: str) -> Table:
 
 
 def _count(column: EstimatorColumn, name: str) -> Cell:
-    return numbers.tally(column.statistics[name])
+    return numbers.tally(column.statistics.get(name))
 
 
 def _statistic(column: EstimatorColumn, name: str) -> Cell:
-    return numbers.number(column.statistics[name], column.view.digits)
+    return numbers.number(column.statistics.get(name), column.view.digits)
 
 
 def _p_value(column: EstimatorColumn, test: str) -> Cell:
@@ -108,13 +120,22 @@ def effects_table(columns: Columns, title: str) -> Table | None:
     body = [Group(_effect_rows(columns, "short_run"), "Short run")]
     if dynamic:
         sums = _estimates(columns[0], [_effect(column.statistics, "persistence") for column in columns])
-        body = [Group([["Persistence", *sums]]), *body, Group(_effect_rows(columns, "long_run"), "Long run")]
+        speeds = _estimates(columns[0], [_effect(column.statistics, "adjustment") for column in columns])
+        dynamics: list[list[Cell]] = [["Persistence", *sums], ["Speed of adjustment", *speeds]]
+        body = [
+            Group(dynamics[: 1 + any(speeds)]),
+            *body,
+            Group(_effect_rows(columns, "long_run"), "Long run"),
+        ]
         note += (
             " Persistence is that sum for the dependent variable's own lags, and the long-run effect is "
-            "the short run over one less persistence; an unstable model has none."
+            "short-run effect / (1 − persistence); an unstable model has none."
         )
         if any(column.method in MEAN_GROUPS for column in columns):
             note += " Mean groups use their mean coefficients."
+        if any(speeds):
+            note += " PMG's long run is common to all units, and its speed of adjustment is persistence − 1."
+        note = " ".join([note, *sentences(columns, _in_levels)])
     return Table(
         key="effects",
         title=title,
@@ -145,7 +166,11 @@ def _effect_rows(columns: Columns, run: str) -> list[list[Cell]]:
 
     def cells(found: Sequence[Row]) -> list[Cell]:
         shown = _estimates(columns[0], [_effect(row, run) for row in found])
-        return [cell or ("unstable" if row else None) for cell, row in zip(shown, found, strict=True)]
+        reasons = [
+            "unstable" if float(each.statistics["largest_root"] or 0) >= 1 else NOT_APPLICABLE
+            for each in columns
+        ]
+        return [cell or (why if row else None) for cell, row, why in zip(shown, found, reasons, strict=True)]
 
     keyed = [column.by_label(column.table("effects"), label(column)) for column in columns]
     keys = dict.fromkeys(key for rows in keyed for key in rows)
@@ -154,3 +179,10 @@ def _effect_rows(columns: Columns, run: str) -> list[list[Cell]]:
 
 def _effect(row: Row, name: str) -> _Estimate:
     return row.get(name), row.get(f"{name}_std_error"), row.get(f"{name}_p_value")
+
+
+def _in_levels(column: EstimatorColumn) -> str:
+    level = column.statistics.get("level")
+    return (
+        f"all are those of the equivalent equation for the level, {column.view.label(level)}" if level else ""
+    )

@@ -17,12 +17,15 @@ _EVERY_LAG = 99
 _METHODS = {
     "pols": "pooled OLS",
     "fe": "fixed effects",
+    "re": "random effects (Swamy-Arora)",
     "dgmm": "difference GMM",
     "sgmm": "system GMM",
     "mg": "mean group",
     "amg": "augmented mean group",
     "amg_i": "augmented mean group with the common process imposed",
     "ccemg": "common correlated effects mean group",
+    "ccep": "pooled common correlated effects",
+    "pmg": "pooled mean group by maximum likelihood",
 }
 
 
@@ -47,6 +50,7 @@ def estimates_note(columns: Columns) -> str:
         *sentences(columns, _method),
         *sentences(columns, _gmm_instruments),
         *sentences(columns, _standard_instruments),
+        *sentences(columns, _one_equation_instruments),
         *sentences(columns, _mean_group_errors),
         *_tests(columns),
         numbers.STARS_NOTE,
@@ -58,8 +62,12 @@ def _method(column: EstimatorColumn) -> str:
     features = [_METHODS[column.method]]
     if column.option("time_effects"):
         features.append("time effects")
-    if column.statistics["covariance"] == "clustered":
-        features.append("errors clustered by unit")
+    if column.option("orthogonal"):
+        features.append("forward orthogonal deviations")
+    if column.option("cluster") or column.statistics["covariance"] == "clustered":
+        features.append(f"errors clustered by {column.option('cluster') or 'unit'}")
+    if column.statistics["covariance"] == "classical":
+        features.append("classical errors")
     if column.statistics["covariance"] == "driscoll_kraay":
         features.append(f"Driscoll-Kraay errors with bandwidth {column.statistics['bandwidth']}")
     if column.method in GMM:
@@ -67,13 +75,13 @@ def _method(column: EstimatorColumn) -> str:
         features.append(
             "one step with robust errors" if one_step else "two steps with Windmeijer's correction"
         )
-    if column.option("first_stage") == "levels":
-        features.append("first stage in levels")
-    if lags := column.option("average_lags"):
-        features.append(f"period means to lag {lags}")
-    if column.option("jackknife"):
-        features.append("half-panel jackknife")
-    return ", ".join(features)
+    chosen = {
+        "first stage in levels": column.option("first_stage") == "levels",
+        f"period means to lag {column.option('average_lags')}": column.option("average_lags"),
+        "a trend for each unit": column.option("trend"),
+        "half-panel jackknife": column.option("jackknife"),
+    }
+    return ", ".join([*features, *(text for text in chosen if chosen[text])])
 
 
 def _gmm_instruments(column: EstimatorColumn) -> str:
@@ -104,8 +112,18 @@ def _standard_instruments(column: EstimatorColumn) -> str:
     return f"the standard instruments are {listing(map(column.view.label, terms))}" if terms else ""
 
 
+def _one_equation_instruments(column: EstimatorColumn) -> str:
+    found = {
+        name: listing(map(column.view.label, column.table("instruments").where(style=style).texts("term")))
+        for style, name in (("iv_differences", "transformed equation"), ("iv_levels", "equation in levels"))
+    }
+    return "; ".join(
+        f"the {name} alone has the instruments {terms}" for name, terms in found.items() if terms
+    )
+
+
 def _mean_group_errors(column: EstimatorColumn) -> str:
-    if column.method not in MEAN_GROUPS:
+    if column.method not in (*MEAN_GROUPS, "ccep"):
         return ""
     shared = any(row["std_error_shared"] is not None for row in column.table("coefficients"))
     return "standard errors come from the spread of the units' coefficients" + shared * (
@@ -120,6 +138,8 @@ def _tests(columns: Columns) -> list[str]:
             "The null of the AR tests is no autocorrelation of that order in the differenced residuals, and "
             "that of Hansen's test is valid instruments."
         )
+    if any(column.table("tests").where(test="hausman") for column in columns):
+        parts.append("The null of a Hausman test is that RE agrees with FE, or PMG's long run with MG's.")
     if any(column.statistics["credible_lower"] is not None for column in columns):
         parts.append("The credible range for the sum of own lags lies between fixed effects and pooled OLS.")
     weighted = [column for column in columns if column.statistics["dependence_test"] == "cd_weighted"]

@@ -28,13 +28,21 @@ _GMM_TESTS = {
     "hansen": "Hansen",
     "sargan": "Sargan",
 }
-_OTHER_TESTS = {"cd": "Pesaran CD", "cd_weighted": "Weighted CD", "slope_homogeneity": "Slope homogeneity"}
+_OTHER_TESTS = {
+    "cd": "Pesaran CD",
+    "cd_weighted": "Weighted CD",
+    "slope_homogeneity": "Slope homogeneity",
+    "hausman": "Hausman",
+    "hausman_robust": "Robust Hausman",
+}
 _NULLS = {
     "ar1": "for the AR tests, no autocorrelation of that order in the differenced residuals (normal)",
     "hansen": "for Hansen's and Sargan's, valid instruments (χ²; Sargan's also assumes homoskedasticity)",
     "difference_hansen": "for difference-in-Hansen, valid instruments in the group named (χ²)",
     "cd": "for CD and Juodis and Reese's weighted CD, residuals independent across units (normal)",
     "slope_homogeneity": "for Pesaran and Yamagata's test, equal slopes in all units (normal, upper tail)",
+    "hausman": "for Hausman's, that RE agrees with FE, or PMG's long run with MG's (χ²)",
+    "hausman_robust": "for its robust form, the same with clustered errors (F)",
 }
 
 

@@ -6,7 +6,7 @@ from estimation.kinds.timeseries.shared.present.lag_orders import criteria_table
 from estimation.kinds.timeseries.shared.present.systems import coefficient_table, sample_text
 from estimation.report import numbers
 from estimation.report.blocks import Cell, Group, Number, Span, Stacked, Table
-from estimation.report.view import Row, StepView
+from estimation.report.view import Row, Rows, StepView
 from estimation.words import count, listing, percent
 
 CASES = {
@@ -27,6 +27,8 @@ def deterministic_terms(view: StepView) -> str:
 def critical_values_source(view: StepView) -> str:
     if view.option("critical_values") == "asymptotic":
         return "Critical values and p-values are from Doornik's (1998) gamma approximation."
+    if view.option("critical_values") == "bootstrap":
+        return "Critical values and p-values are from a bootstrap of the model fitted under each rank."
     drift = ", for series without drift" if view.option("deterministic") == "constant" else ""
     return f"Critical values are from Osterwald-Lenum (1992){drift}."
 
@@ -36,7 +38,9 @@ def rank_tables(views: Sequence[StepView], *, headed: bool = False, supporting: 
     alike: dict[tuple[str, str], list[StepView]] = {}
     for view in views:
         alike.setdefault((deterministic_terms(view), critical_values_source(view)), []).append(view)
-    return [_rank_table(group, headed, supporting) for group in alike.values()]
+    tables = [_rank_table(group, headed, supporting) for group in alike.values()]
+    drawn = [view for view in views if _ranks(view).first().get("draws")]
+    return [*tables, _bootstrap_table(drawn, headed, supporting)] if drawn else tables
 
 
 def relations_table(view: StepView) -> Table:
@@ -75,10 +79,11 @@ def relations_table(view: StepView) -> Table:
         columns=["", *headings, *headings, "LR", "p-value"],
         body=[Group(rows)],
         note=(
-            f"Maximum likelihood, {sample_text(view.statistics)}. The terms times β sum to "
-            "a stationary gap; α is the response of each series' change to the previous period's gap. "
-            "Standard errors are in parentheses; entries without one are fixed by the normalisation. "
-            f"{test_note} {deterministic_terms(view)} {numbers.STARS_NOTE}"
+            f"Maximum likelihood, {sample_text(view.statistics)}. The terms times β sum to a stationary "
+            "gap; α is the response of each series' change to the previous period's gap. Standard errors "
+            "are in parentheses; entries without one are fixed by the "
+            f"normalisation{' or the restrictions' if view.option('restrict') else ''}. "
+            f"{_restrictions_text(view)}{test_note} {deterministic_terms(view)} {numbers.STARS_NOTE}"
         ),
     )
 
@@ -103,17 +108,19 @@ def _estimate(row: Row, digits: int) -> Stacked | Number | None:
 
 def _rank_table(views: Sequence[StepView], headed: bool, supporting: bool) -> Table:
     # P-values come from another source than Osterwald-Lenum's values, so they do not stand beside them.
-    with_p = views[0].option("critical_values") == "asymptotic"
+    with_p = {"asymptotic": "p", "bootstrap": "p_bootstrap"}.get(str(views[0].option("critical_values")), "")
     headings = ["Statistic", *(["p-value"] if with_p else []), *(f"{level}%" for level in _LEVELS)]
     groups = [
         Group(
-            [_rank_row(row, with_p) for row in view.table("rank_tests" if _is_model(view) else "tests")],
+            [_rank_row(row, with_p) for row in _tests(view)],
             view.heading if headed else "",
         )
         for view in views
     ]
     models = [f"{view.heading}: {_model_text(view)}" if headed else _model_text(view) for view in views]
-    has_exog = any(view.option("exog") or view.option("drivers") for view in views)
+    has_exog = with_p != "p_bootstrap" and any(
+        view.option("exog") or view.option("drivers") for view in views
+    )
     return Table(
         key="rank",
         title="Johansen cointegration rank tests",
@@ -129,15 +136,77 @@ def _rank_table(views: Sequence[StepView], headed: bool, supporting: bool) -> Ta
     )
 
 
-def _rank_row(row: Row, with_p: bool) -> list[Cell]:
-    cells: list[Cell] = [f"r ≤ {row['rank']}" if row["rank"] else "r = 0", numbers.number(row["eigenvalue"])]
+def _rank_row(row: Row, with_p: str) -> list[Cell]:
+    cells: list[Cell] = [_null(row), numbers.number(row["eigenvalue"])]
     for test in ("trace", "max_eigen"):
         values = [row[f"{test}_cv_{level}"] for level in _LEVELS]
         stars = "*" * sum(float(row[test] or 0) > float(value or 0) for value in values)
         cells.append(numbers.number(row[test], 2, mark=stars))
-        cells += [numbers.p_value(row[f"{test}_p"])] if with_p else []
+        cells += [numbers.p_value(row[f"{test}_{with_p}"])] if with_p else []
         cells += [numbers.number(value, 2) for value in values]
     return cells
+
+
+def _bootstrap_table(views: Sequence[StepView], headed: bool, supporting: bool) -> Table:
+    def line(row: Row) -> list[Cell]:
+        cells: list[Cell] = [
+            _null(row),
+            numbers.number(row["trace"], 2),
+            numbers.number(row["trace_adjusted"], 2),
+        ]
+        for test in ("trace", "max_eigen"):
+            cells += [numbers.p_value(row[f"{test}_p"]), numbers.p_value(row[f"{test}_p_bootstrap"])]
+        return cells
+
+    def verdict(view: StepView) -> str:
+        trace = _ranks(view).first(test="trace")
+        return f"r = {trace['rank_bootstrap']}" + f" for {view.heading}" * headed
+
+    draws = listing(dict.fromkeys(f"{_ranks(view).first()['draws']:,}" for view in views), conjunction="or")
+    return Table(
+        key="rank-bootstrap",
+        title="Johansen rank tests in this sample: adjusted and bootstrapped",
+        spans=[
+            Span("", 1),
+            Span("Trace statistic", 2),
+            Span("Trace p-value", 2),
+            Span("Maximum-eigenvalue p-value", 2),
+        ],
+        columns=["Null", "Plain", "Adjusted", *["Asymptotic", "Bootstrap"] * 2],
+        body=[Group([line(row) for row in _tests(view)], view.heading if headed else "") for view in views],
+        note=(
+            "The adjusted statistic is the plain one times (T − Kp)/T, for K series and p lags in levels. "
+            f"The bootstrap takes {draws} samples from the model fitted under each rank, with any exogenous "
+            f"terms held fixed. At {percent(views[0].results.significance)} its trace test selects "
+            f"{listing(map(verdict, views))}."
+        ),
+        supporting=supporting,
+    )
+
+
+def _null(row: Row) -> str:
+    return f"r ≤ {row['rank']}" if row["rank"] else "r = 0"
+
+
+def _tests(view: StepView) -> Rows:
+    return view.table("rank_tests" if _is_model(view) else "tests")
+
+
+def _ranks(view: StepView) -> Rows:
+    return view.table("selected_ranks" if _is_model(view) else "selected")
+
+
+def _restrictions_text(view: StepView) -> str:
+    imposed = view.option("restrict")
+    if not (imposed and isinstance(imposed, list)):
+        return ""
+    test = view.table("restrictions").first()
+    plain, drawn = (numbers.p_value(test[column]) for column in ("p_value", "p_value_bootstrap"))
+    return (
+        f"The coefficients of every relation satisfy {listing(imposed)}. The likelihood-ratio test of that "
+        f"is χ²({test['df']}) = {numbers.number(test['statistic'], 2)}, with the p-value {plain}"
+        f"{f', or {drawn} by the bootstrap' if drawn else ''}. "
+    )
 
 
 def _is_model(view: StepView) -> bool:
@@ -164,8 +233,7 @@ def _model_text(view: StepView) -> str:
         terms.append(f"{view.table('selected').first()['exog_lags']} of {listing(view.labels_of('drivers'))}")
     if view.option("exog"):
         terms.append(f"the exogenous terms {view.option('exog')}")
-    ranks = view.table("selected_ranks" if _is_model(view) else "selected")
-    trace, max_eigen = (ranks.first(test=test)["rank"] for test in ("trace", "max_eigen"))
+    trace, max_eigen = (_ranks(view).first(test=test)["rank"] for test in ("trace", "max_eigen"))
     verdict = (
         f"both tests select r = {trace}"
         if trace == max_eigen
