@@ -24,7 +24,7 @@ from estimation.maths.panel.pooled import fit_pooled
 from estimation.maths.panel.unit_design import MeanGroup
 
 LAG, OWN, MACRO = "lag(y, 1)", 0.3, -0.5
-STRUCTURE = LagStructure({LAG: 1}, {"macro": ["macro"]})
+STRUCTURE = LagStructure({LAG: 1}, {"macro": {"macro": 1.0}}, {LAG: {1: 1.0}})
 BURN_IN = 60
 LEVEL = 0.05
 
@@ -88,7 +88,7 @@ def fit_gmm(data: PanelData, system: bool) -> PanelFit:
     """With the instruments that a spec gets by default."""
     own, macro = np.moveaxis(data.with_terms(["own", "macro"]).regressors, 2, 0)
     groups = [gmm.InstrumentGroup("y", data.dependent, (2, 3, 4)), gmm.InstrumentGroup("own", own, (2, 3, 4))]
-    return gmm.fit(data, groups, {"macro": macro}, gmm.Settings(system=system))
+    return gmm.fit(data, groups, [gmm.StandardInstrument("macro", macro)], gmm.Settings(system=system))
 
 
 def mean_group(estimator: MeanGroup) -> Callable[[PanelData], PanelFit]:

@@ -1,5 +1,6 @@
 """Ways to run a spec in a test."""
 
+import json
 import re
 import shutil
 import subprocess
@@ -46,6 +47,21 @@ def table(results: Results, step: str, name: str) -> pd.DataFrame:
 def codes(results: Results, step: str | None = None) -> list[str]:
     """The codes of a step's findings, or of those about the data."""
     return [finding.code for owner, finding in results.all_findings() if owner == step]
+
+
+def said(results: Results, step: str, code: str) -> list[str]:
+    """A step's findings of one code, each as `level: message`."""
+    assert results.steps[step].status == "ok", results.steps[step].error
+    return [f"{each.level}: {each.message}" for each in results.steps[step].findings if each.code == code]
+
+
+def run_steps(frame: pd.DataFrame, data=None, scenarios=None, **steps) -> Results:
+    """On one frame, whose columns `year` or `quarter`, and `bank` if it has one, are its keys."""
+    keys = {"time": "year" if "year" in frame else "quarter"} | (
+        {"entity": "bank"} if "bank" in frame else {}
+    )
+    spec = {"title": "Test", "data": {"d": keys | (data or {})}, "scenarios": scenarios or {}, "steps": steps}
+    return run_spec(json.dumps(spec), d=frame)
 
 
 def note(code: str, message: str) -> Finding:

@@ -130,7 +130,7 @@ def _level(
         weights, rest = splits[term]
         if len(weights) == 1 and not rest:
             return str(reader.dataset.unlagged(term)[0]), sum(weights.values())
-    tree = reader.definitions.tree(reader.dependent)
+    tree = (reader.dataset.as_variable(reader.dependent).definition or reader.dependent).tree
     is_difference = isinstance(tree, Apply) and tree.operation == "diff"
     written = tree.operands[0] if isinstance(tree, Apply) and is_difference else None
     return spell(written) if written else f"the cumulated {reader.dependent}", 1.0

@@ -45,7 +45,7 @@ class PooledMeanGroupFit(MeanGroupFit):
 
 
 @dataclass(frozen=True)
-class _Likelihood:
+class _ProfileLikelihood:
     """From each unit's cross-products of [y(t − 1), x, Δy], less their fit on the short-run terms."""
 
     products: Floats
@@ -141,7 +141,7 @@ def fit_pooled_mean_group(
     scale[-1] = scale[0]
     in_units = scale[0] / scale[1:-1]
     products = (swept / scale).mT @ (swept / scale)
-    likelihood = _Likelihood(products, sample.sum(axis=1).astype(float))
+    likelihood = _ProfileLikelihood(products, sample.sum(axis=1).astype(float))
 
     unrestricted = np.linalg.solve(products[:, :-1, :-1], products[:, :-1, -1:])[..., 0]
     if not selection.design.whole.residuals.any(axis=1).all():

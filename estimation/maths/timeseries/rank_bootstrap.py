@@ -11,6 +11,7 @@ import numpy as np
 
 from estimation.errors import ModelError
 from estimation.maths.numerics.arrays import Floats
+from estimation.maths.numerics.inference import simulated_p
 from estimation.maths.timeseries.bootstrap import resampled_series
 from estimation.maths.timeseries.johansen import RankTests
 from estimation.maths.timeseries.johansen_tables import Statistic
@@ -52,6 +53,18 @@ class RankBootstrap:
 
     def of_restrictions(self, model: Vecm) -> Floats:
         return self._each(model, lambda solution: restriction_statistic(model, solution))
+
+    def exclusion_p_value(self, model: Vecm, row: int) -> float:
+        """Of the likelihood-ratio test that this row of β is zero, given the model's own restrictions."""
+        restrictions = np.vstack([model.restrictions, np.eye(len(model.beta))[row]])
+        null = fit_vecm(
+            model.data, model.diff_lags, model.deterministic, model.rank, model.start, restrictions
+        )
+
+        def statistic(solution: ReducedRank) -> Floats:
+            return restriction_statistic(null, solution) - restriction_statistic(model, solution)
+
+        return simulated_p(float(statistic(model.solution)), self._each(null, statistic))
 
     def _each(self, null: Vecm, statistic: Callable[[ReducedRank], Floats]) -> Floats:
         samples = resampled_series(null, self.draws, np.random.default_rng([self.seed, null.rank]))

@@ -47,7 +47,7 @@ def integration_tests(
     ]
     if len(integrated) < 2 or integrated[0] != data.series[0]:
         return IntegrationTests(tests, None)
-    residuals = dickey_fuller(errors, has_trend=has_trend, n_series=len(integrated))
+    residuals = dickey_fuller(errors, has_trend=has_trend, n_series=len(tests))
     return IntegrationTests(tests, None if residuals.reason else residuals)
 
 

@@ -1,4 +1,4 @@
-"""Unit-root and stationarity tests of one series, computed by arch and, for Zivot-Andrews, statsmodels."""
+"""Unit-root and stationarity tests of one series, computed by arch."""
 
 import math
 from dataclasses import dataclass, replace
@@ -9,6 +9,7 @@ import numpy as np
 from estimation.errors import ModelError
 from estimation.maths.numerics.arrays import Floats
 from estimation.maths.numerics.least_squares import default_bandwidth, least_squares
+from estimation.maths.numerics.rounding import first_lowest
 from estimation.maths.timeseries.system import Trend
 from estimation.words import count, percent
 
@@ -135,7 +136,8 @@ def _zivot_andrews(
     values: Floats, trend: Trend, difference: int, max_lags: int | None, settings: UnitRootSettings
 ) -> UnitRootResult:
     """The lowest ADF ratio over the break dates. A criterion chooses the lags once, without a break."""
-    from statsmodels.tsa.stattools import zivot_andrews
+    from arch.unitroot import ZivotAndrews
+    from arch.utility.exceptions import InfeasibleTestException
 
     room, lags = int(TRIMMED * len(values)) - _DETERMINISTIC_TERMS[trend], settings.lags
     if not isinstance(lags, int):
@@ -149,14 +151,14 @@ def _zivot_andrews(
             f"the earliest break. Lengthen the sample{', or lower `lags`' * bool(lags)}."
         )
     try:
-        form = "ct" if trend == "trend" else "c"
-        statistic, p_value, critical, _, last = zivot_andrews(values, TRIMMED, lags, form, autolag=None)
-    except (ValueError, np.linalg.LinAlgError):
+        fitted = ZivotAndrews(values, lags, "ct" if trend == "trend" else "c", TRIMMED)
+        statistic = float(fitted.stat)
+    except (InfeasibleTestException, np.linalg.LinAlgError):
         raise ModelError(
             "The regression of Zivot-Andrews is singular, as it is when a series rarely changes. Set "
             "`lags` to a small number, or leave the series out."
         ) from None
-    tabulated = tuple(float(critical[percent(level)]) for level in TABULATED)
+    tabulated = tuple(float(fitted.critical_values[percent(level)]) for level in TABULATED)
     return UnitRootResult(
         test="za",
         trend=trend,
@@ -165,11 +167,12 @@ def _zivot_andrews(
         lag_rule="fixed" if isinstance(settings.lags, int) else settings.lags,
         max_lags=max_lags,
         n_obs=len(values) - 1 - lags,
-        statistic=float(statistic),
-        p_value=float(p_value),
+        statistic=statistic,
+        p_value=float(fitted.pvalue),
         tabulated=tabulated,
         critical_value=critical_value("za", trend, tabulated, settings.significance),
-        break_row=int(last) + 1 + difference,
+        # arch gives the date in no other way. statsmodels does, but takes 0 lags to mean its default.
+        break_row=first_lowest(fitted._all_stats) + difference,
     )
 
 

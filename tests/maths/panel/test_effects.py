@@ -6,7 +6,9 @@ from estimation.maths.panel.effects import LagStructure, effects, persistence, u
 from estimation.maths.panel.model import PanelFit
 
 TERMS = ("const", "y1", "y2", "x0", "x1")
-STRUCTURE = LagStructure({"y1": 1, "y2": 2}, {"x": ["x0", "x1"], "dropped": ["z"]})
+STRUCTURE = LagStructure(
+    {"y1": 1, "y2": 2}, {"x": {"x0": 1, "x1": 1}, "dropped": {"z": 1}}, {"y1": {1: 1}, "y2": {2: 1}}
+)
 
 
 def fit_with(own_lags):

@@ -45,6 +45,12 @@ steps:
   vecm_ahead: {kind: forecast, model: vecm, horizon: 3, scenarios: [flat]}
   alone_ahead: {kind: forecast, model: alone, horizon: 3}
   equation: {kind: regression, data: macro, formula: "npl ~ lag(npl, 1:2) + rise:oil + during(2008Q4)", seasonal: true, covariance: newey_west}
+  equation_residuals: {kind: diagnostics, model: equation}
+  corrects: {kind: regression, data: macro, formula: "diff(npl) ~ lag(diff(npl), 1) + lag(npl, 1) + lag(rise, 1) + diff(rise) + since(2010Q1)"}
+  bounds: {kind: ardl, data: macro, series: [npl, rise, oil], deterministic: restricted_trend, exog: during(2008Q4), draws: 999}
+  breaks: {kind: unit_root, data: macro, series: [npl], tests: za, lags: 2}
+  extra: {kind: granger, model: var, extra_lags: 1}
+  vecm_causes: {kind: granger, model: vecm}
   errors: {kind: regression, data: macro, formula: "diff(npl) ~ rise", ma: [1, 4]}
   panel:
     kind: panel
@@ -53,6 +59,8 @@ steps:
     estimators:
       pols: {}
       fe: {time_effects: true}
+      re: {}
+      plain: {method: fe, covariance: classical}
       sgmm: {}
       mg: {}
       amg: {first_stage: levels}

@@ -36,6 +36,8 @@ def test_an_unknown_value_in_a_recipe_is_an_error(recipes):
 def test_every_function_of_a_spec_has_python(name):
     signature = FUNCTIONS[name]
     arguments = ["x"] * signature.series + ["2"] * (signature.smallest_k is not None)
-    source = code.series(Expression(f"{name}({'2008' if name == 'during' else ', '.join(arguments)})"))
+    source = code.series(
+        Expression(f"{name}({'2008' if name in ('during', 'since') else ', '.join(arguments)})")
+    )
     assert isinstance(ast.parse(source, mode="eval").body, ast.Call)
     assert source.count("v['x']") == signature.series

@@ -54,7 +54,7 @@ def test_every_recipe_agrees(reviewed):
     verdicts = {row[0]: row[-1] for row in rows_of(reviewed, 7)}
     assert verdicts.pop("pretests") == "not reviewed"
     assert verdicts == dict.fromkeys(verdicts, "agrees")
-    assert len(verdicts) == 21
+    assert len(verdicts) == 27
     assert re.match(r"<p><b>\d,\d{3} values were compared: all are within", summary_of(reviewed))
 
 

@@ -13,11 +13,13 @@ from estimation.kinds.panels.panel.assessment import Assessment
 from estimation.kinds.panels.panel.wording import Assessments, alike, labels, where, with_p_values
 from estimation.kinds.panels.shared.findings import CROSS_SECTION_DEPENDENCE
 from estimation.maths.numerics.arrays import Floats
-from estimation.maths.numerics.inference import coefficients
+from estimation.maths.numerics.inference import coefficient, coefficients
 from estimation.maths.numerics.sharing import own_share, sharing_groups
 from estimation.maths.panel.clusters import cluster_totals, design_effect, effective_clusters
+from estimation.maths.panel.effects import effects
 from estimation.maths.panel.mean_group import MeanGroupFit
 from estimation.maths.panel.pooled import PooledFit, cautious_coefficients
+from estimation.maths.panel.pooled_mean_group import PooledMeanGroupFit
 from estimation.spec.expressions import Expression
 from estimation.steps.findings import near_identity_findings, overstated_findings
 from estimation.words import count, listing
@@ -33,7 +35,10 @@ SHARED_WITHIN_GROUPS = FindingType(
 )
 
 ENOUGH_CLUSTERS = 15
-"""Counted as groups of equal size. See `benchmarks/test_sizes.py`."""
+"""Counted as groups of equal size. See `benchmarks/rejection_rates.py`."""
+PMG_SHORTFALL = 16
+"""The pooled mean group's long-run errors should be 1 + this / T times as large: a rule fitted to that
+benchmark."""
 LEAST_OWN_SHARE = 0.1
 """Of a regressor's variance. Less is a variance inflation factor above 10."""
 _CORRELATED = 3.0
@@ -160,6 +165,16 @@ def _nearly_common(assessments: Assessments) -> Iterator[Finding]:
 
 def _overstated(assessment: Assessment, significance: float) -> list[Finding]:
     fit = assessment.fit
+    if isinstance(fit, PooledMeanGroupFit):
+        periods = fit.n_obs / fit.n_groups
+        factor = 1 + PMG_SHORTFALL / periods
+        long_runs = [each.long_run for each in effects(fit, assessment.structure) if each.long_run]
+        wider = [coefficient(each.term, each.estimate, factor * each.std_error, fit.df) for each in long_runs]
+        opening = (
+            f"With {periods:.0f} observations a unit, the long-run errors of {assessment.label} should be "
+            f"about {factor:.1f} times as large. If they are"
+        )
+        return overstated_findings(opening, long_runs, wider, significance, "Compare with mg.")
     if not isinstance(fit, PooledFit) or fit.n_clusters:
         return []
     cautious = cautious_coefficients(assessment.estimator.specification.data, fit)

@@ -13,6 +13,7 @@ from estimation.kinds.panels.shared.specification import specification
 from estimation.maths.panel.unit_design import TREND
 from estimation.spec.expressions import Expression, Formula
 from estimation.steps.base import Context, Output, PanelStep, each_that_runs, rows_of
+from estimation.steps.findings import NEAR_IDENTITY, STD_ERRORS_TOO_SMALL
 from estimation.steps.window import PERIODS_LEFT_OUT, Fits, window_findings
 
 
@@ -22,7 +23,7 @@ class Panel(Fits, PanelStep):
 
     default_section = "main"
     answers_to = PanelName
-    shared_findings = (PERIODS_LEFT_OUT, ROUNDING_REMOVED)
+    shared_findings = (NEAR_IDENTITY, PERIODS_LEFT_OUT, ROUNDING_REMOVED, STD_ERRORS_TOO_SMALL)
 
     formula: Formula
     """The model, such as `npl ~ lag(npl, 1) + lag(growth, 1:3)`."""

@@ -6,13 +6,13 @@ import numpy as np
 
 from estimation.findings import Finding, FindingType
 from estimation.kinds.timeseries.ardl.model import ArdlEquation
-from estimation.kinds.timeseries.shared.findings import LONGEST_LAG_SELECTED
+from estimation.kinds.timeseries.shared.findings import LONGEST_LAG_SELECTED, TEST_REJECTS_TOO_OFTEN
 from estimation.maths.numerics.arrays import differenced, lagged
 from estimation.maths.numerics.inference import Coefficient
 from estimation.maths.timeseries.ardl import BoundsTest
 from estimation.maths.timeseries.spurious import dickey_fuller
 from estimation.spec.expressions import Expression
-from estimation.words import listing, percent
+from estimation.words import listing, p_value_text, percent
 
 BOUNDS_INCONCLUSIVE = FindingType(
     "bounds_inconclusive", "A statistic lies between its bounds.", "Bounds tests inconclusive"
@@ -28,6 +28,7 @@ INTEGRATED_TWICE = FindingType(
 NO_LONG_RUN_RELATION = FindingType(
     "no_long_run_relation", "The bounds tests find no relation in levels.", "No long-run relation"
 )
+_FEW_TO_CHOOSE_LAGS = 150
 _PLAINLY_STATIONARY = 0.6
 """An autocorrelation of changes below which they need no test."""
 
@@ -103,4 +104,17 @@ def lag_findings(equation: ArdlEquation, series: Sequence[Expression]) -> Iterat
         yield LONGEST_LAG_SELECTED.note(
             f"The order chosen for {listing(at_limit)} is {longest}, the longest that was tried, so the "
             "choice may depend on that limit. Try another 'max_lags'."
+        )
+
+
+def selection_findings(
+    equation: ArdlEquation, tests: tuple[BoundsTest, BoundsTest], significance: float
+) -> Iterator[Finding]:
+    p_value = max(max(test.p_values) for test in tests)
+    is_short = equation.fit.n_obs < _FEW_TO_CHOOSE_LAGS
+    if equation.chooses_lags and is_short and significance / 2 < p_value <= significance:
+        yield TEST_REJECTS_TOO_OFTEN.warning(
+            f"The bounds tests find a relation only narrowly ({p_value_text(p_value)}). The bounds take the "
+            f"lags as given, and after a choice of lags on {equation.fit.n_obs} observations the tests "
+            "reject up to twice too often. Check the verdict with other 'lags'."
         )

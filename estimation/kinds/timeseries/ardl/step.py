@@ -10,12 +10,13 @@ from estimation.kinds.timeseries.ardl.findings import (
     integration_findings,
     lag_findings,
     overall,
+    selection_findings,
 )
 from estimation.kinds.timeseries.ardl.model import ArdlEquation, LagChoice, OrderCriterion
 from estimation.kinds.timeseries.shared.equation import EquationName, equation_data
 from estimation.kinds.timeseries.shared.equation_findings import EQUATION_FINDINGS
 from estimation.kinds.timeseries.shared.equation_rows import equation_output
-from estimation.kinds.timeseries.shared.findings import LONGEST_LAG_SELECTED
+from estimation.kinds.timeseries.shared.findings import LONGEST_LAG_SELECTED, TEST_REJECTS_TOO_OFTEN
 from estimation.kinds.timeseries.shared.samples import contiguous_sample
 from estimation.maths.timeseries.ardl import Ardl, BoundsTest, LagTerms
 from estimation.maths.timeseries.reduced_rank import Deterministic
@@ -37,7 +38,7 @@ class ArdlStep(Fits, TimeSeriesStep):
 
     default_section = "main"
     answers_to = EquationName
-    shared_findings = (*EQUATION_FINDINGS, LONGEST_LAG_SELECTED)
+    shared_findings = (*EQUATION_FINDINGS, LONGEST_LAG_SELECTED, TEST_REJECTS_TOO_OFTEN)
 
     series: Some[Expression]
     """The dependent variable, and then its drivers, in levels. Each may be I(0) or I(1)."""
@@ -53,7 +54,7 @@ class ArdlStep(Fits, TimeSeriesStep):
     """Whether to add centred seasonal dummies."""
     covariance: Covariance = "classical"
     """Of the coefficients and the long run. The bounds tests are always classical."""
-    draws: Annotated[int, Field(ge=199, le=limits.DRAWS)] = 9999
+    draws: Annotated[int, Field(ge=999, le=limits.DRAWS)] = 9999
     """Simulated samples behind each critical bound."""
 
     @model_validator(mode="after")
@@ -126,6 +127,7 @@ class ArdlStep(Fits, TimeSeriesStep):
         findings = [
             *bounds_findings(self.series, (f_test, t_test), long_run, significance),
             *integration_findings(equation, self.series, significance),
+            *selection_findings(equation, (f_test, t_test), significance),
             *lag_findings(equation, self.series),
         ]
         return output.plus(Output(tables, findings))

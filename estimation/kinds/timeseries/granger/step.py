@@ -14,6 +14,7 @@ from estimation.spec.options import Lags
 from estimation.steps.base import Context, Output, Step, row
 from estimation.words import listing, p_value_text
 
+FEW_FOR_RELATIONS = 200
 NEAR_UNIT_ROOT = 20
 """T(1 − largest root) below which a unit root is not ruled out: about the 5% value of Dickey and Fuller's
 test."""
@@ -45,6 +46,7 @@ class GrangerStep(Step):
         else:
             assert isinstance(fit, Vecm)
             tests = error_correction_causality(fit)
+            findings = _long_run_findings(tests, len(fit.residuals), context.significance)
         return Output({"tests": map(_row, tests), "statistics": [statistics]}, findings)
 
 
@@ -73,3 +75,19 @@ def _unit_root_findings(fit: Var, tests: Sequence[Causality], significance: floa
         "'extra_lags: 1', or 'extra_lags: 0' if the series are stationary."
     )
     return [TEST_REJECTS_TOO_OFTEN.warning(message)] if doubtful else []
+
+
+def _long_run_findings(tests: Sequence[Causality], n_obs: int, significance: float) -> list[Finding]:
+    narrow = [
+        f"{each.cause} on {each.effect} ({p_value_text(each.test.p_value)})"
+        for each in tests
+        if each.test.rejects(significance)
+        and not each.test.rejects(significance / 10)
+        and not (each.short_run and each.short_run.rejects(significance))
+    ]
+    message = (
+        f"The effect of {listing(narrow, most=4)} rests on the long-run test. With {n_obs} observations "
+        "that test rejects too often, since the standard errors of β are too small. Treat the verdict as "
+        "open."
+    )
+    return [TEST_REJECTS_TOO_OFTEN.warning(message)] if narrow and n_obs < FEW_FOR_RELATIONS else []

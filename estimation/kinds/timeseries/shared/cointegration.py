@@ -12,9 +12,10 @@ from estimation.errors import ModelError
 from estimation.findings import Finding, FindingType
 from estimation.kinds.timeseries.shared.findings import LONGEST_LAG_SELECTED, TEST_REJECTS_TOO_OFTEN
 from estimation.kinds.timeseries.shared.lag_orders import ChoosesLags, SystemOptions, selection_output
+from estimation.kinds.timeseries.shared.relation_findings import doubtful_adjustment, doubtful_relations
 from estimation.kinds.timeseries.shared.system_rows import SYSTEM_FINDINGS, system_output
 from estimation.kinds.timeseries.shared.systems import SystemModel, SystemSample, system_sample
-from estimation.maths.numerics.inference import HypothesisTest, coefficient
+from estimation.maths.numerics.inference import coefficient
 from estimation.maths.timeseries.johansen import RankTests
 from estimation.maths.timeseries.johansen_tables import (
     LEVELS,
@@ -24,7 +25,7 @@ from estimation.maths.timeseries.johansen_tables import (
     osterwald_lenum_gap,
 )
 from estimation.maths.timeseries.lag_selection import Criterion
-from estimation.maths.timeseries.rank_bootstrap import CROWDED, RankBootstrap, tables_mislead
+from estimation.maths.timeseries.rank_bootstrap import RankBootstrap, tables_mislead
 from estimation.maths.timeseries.reduced_rank import Deterministic
 from estimation.maths.timeseries.system import SystemData, Trend
 from estimation.maths.timeseries.vecm import Vecm, beta_std_errors, weak_exogeneity
@@ -33,7 +34,7 @@ from estimation.spec.options import Lags, Some
 from estimation.steps.base import Context, Output, Table, row
 from estimation.steps.findings import NEAR_IDENTITY, TEST_NOT_APPLICABLE
 from estimation.steps.window import PERIODS_LEFT_OUT
-from estimation.words import count, listing, p_value_text, percent
+from estimation.words import p_value_text, percent
 
 BOOTSTRAP_DISAGREES = FindingType(
     "bootstrap_disagrees", "The bootstrap gives another verdict than the tables."
@@ -211,7 +212,8 @@ def vecm_output(model: SystemModel, options: CointegrationOptions, context: Cont
         *system.findings,
         *_unsupported_rank(fit, tests, table, significance),
         *ranks.findings,
-        *_doubtful_adjustment(fit, significance),
+        *doubtful_adjustment(fit, significance),
+        *(doubtful_relations(fit, bootstrap, significance) if bootstrap else ()),
     ]
     return Output(tables, findings, system.model)
 
@@ -284,23 +286,4 @@ def _unsupported_rank(
             f"and the maximum-eigenvalue test {max_eigen}. Inference on the relations assumes the right "
             "rank. Change 'rank', the lags or the deterministic terms, or give the economic reason for "
             "keeping it."
-        )
-
-
-def _doubtful_adjustment(fit: Vecm, significance: float) -> Iterator[Finding]:
-    """Tests of weak exogeneity whose rejection does not survive a correction for the degrees of freedom."""
-    share = 1 - (len(fit.terms) + len(fit.beta) - fit.rank) / len(fit.residuals)
-    doubtful = [
-        series
-        for series, test in weak_exogeneity(fit).items()
-        if test.rejects(significance)
-        and not HypothesisTest.chi_squared(test.test, (test.statistic or 0) * share**2, fit.rank).rejects(
-            significance
-        )
-    ]
-    if doubtful and share < 1 - 2 * CROWDED:
-        yield TEST_REJECTS_TOO_OFTEN.warning(
-            f"Weak exogeneity is only narrowly rejected for {listing(doubtful)}. With {len(fit.residuals)} "
-            f"observations for {count(len(fit.terms), 'regressor')} an equation, that test rejects too "
-            "often. Treat the verdict as open."
         )

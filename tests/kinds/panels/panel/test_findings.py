@@ -79,10 +79,13 @@ def test_fixed_effects_are_a_lower_bound_under_thirty_observations_a_bank():
     assert said(run("[pols, fe]", banks(periods=31)), "dynamic_bias") == []
     frame = banks(periods=30)
     assert said(run("[pols, fe]", frame), "dynamic_bias") == [
-        "note: With a lagged dependent variable and about 29 observations a unit, persistence is biased down "
-        f"in fe ({pooled(frame, ['y1', 'x'], within=True).b.y1:.3f}), which understates long-run effects and "
-        "stress. Read fe as a lower bound, beside GMM."
+        "note: With a lagged dependent variable and about 29 observations a unit, persistence is biased "
+        f"down in fe ({pooled(frame, ['y1', 'x'], within=True).b.y1:.3f}), which understates long-run "
+        "effects and stress. The residuals of fe share a shock, which biases persistence up if it lasts. "
+        "Jackknifed ccemg allows for both."
     ]
+    (text,) = said(run("fe", frame, "y ~ lag(y, 1) + x + g"), "dynamic_bias")
+    assert text.endswith("Read fe as a lower bound, beside GMM.")
 
 
 @pytest.mark.parametrize("estimators", ["mg", "{amg: {jackknife: true}}"])
@@ -212,9 +215,9 @@ def test_a_term_that_time_effects_absorb_is_named():
 
 @pytest.mark.parametrize(
     ("formula", "term"),
-    [("diff(y) ~ lag(y, 1) + x", "lag(y, 1)"), ("y ~ lag(diff(y), 1) + x", "lag(diff(y), 1)")],
+    [("diff(y) ~ lag(exp(y), 1) + x", "lag(exp(y), 1)"), ("y ~ lag(y, 1):x + x", "lag(y, 1):x")],
 )
 def test_feedback_outside_plain_lags_is_named(formula, term):
     (found,) = said(run("fe", banks(), formula), "effects_incomplete")
-    assert found.startswith(f"note: In fe, the dependent variable also feeds back through {term}.")
+    assert found.startswith(f"note: In fe, the dependent variable also feeds back through {term},")
     assert said(run("fe", banks(), "diff(y) ~ lag(diff(y), 1) + diff(x)"), "effects_incomplete") == []

@@ -2,7 +2,8 @@ import pandas as pd
 from numpy.testing import assert_allclose
 
 from tests.kinds.timeseries.describe.cases import NAN, describe
-from tests.kinds.timeseries.shared.printed import said, slugs
+from tests.kinds.timeseries.shared.printed import slugs
+from tests.support import said
 
 
 def test_a_series_without_values_is_flagged_and_not_drawn():

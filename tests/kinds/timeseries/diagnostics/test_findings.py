@@ -1,9 +1,9 @@
 import pytest
 
 from tests.kinds.timeseries.shared.economy import ECONOMY, dated, run
-from tests.kinds.timeseries.shared.printed import p_equals, said
+from tests.kinds.timeseries.shared.printed import p_equals
 from tests.kinds.timeseries.shared.textbook import constant, lags_of, var
-from tests.support import table
+from tests.support import said, table
 
 PAIR = ["credit", "output"]
 FIT = var(ECONOMY[PAIR], 1, constant(ECONOMY))

@@ -5,7 +5,7 @@ import pytest
 
 from tests.kinds.timeseries.equation_system.cases import FORMULAS, FRAME, PATHS, system
 from tests.kinds.timeseries.shared.economy import dated
-from tests.kinds.timeseries.shared.printed import said
+from tests.support import said
 
 BASELINE = PATHS["baseline"]
 LOW, HIGH = FRAME.rate[1:].min(), FRAME.rate[1:].max()

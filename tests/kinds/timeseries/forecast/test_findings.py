@@ -3,8 +3,8 @@ from numpy.testing import assert_allclose
 
 from tests.kinds.timeseries.forecast.cases import MODEL, PAIR, PATHS, forecast, moments
 from tests.kinds.timeseries.shared.economy import ECONOMY, SERIES, dated, run
-from tests.kinds.timeseries.shared.printed import fixed, said
-from tests.support import codes, table
+from tests.kinds.timeseries.shared.printed import fixed
+from tests.support import codes, said, table
 
 CLOSED = {"kind": "var", "series": PAIR, "lags": 1}
 

@@ -1,8 +1,7 @@
-"""The step has no findings of its own, so these are the models that it cannot test."""
+"""The models that the step cannot test."""
 
 import pytest
 
-from estimation.errors import InputError
 from tests.kinds.timeseries.shared.economy import SERIES, run
 from tests.reader import Report
 from tests.support import codes
@@ -29,8 +28,3 @@ def test_two_series_and_one_lag_are_enough_and_the_models_findings_are_not_repea
 @pytest.mark.parametrize("model", [{"series": "rate", "lags": 1}, {"lags": 0}])
 def test_one_series_or_no_lags_leave_nothing_to_test(model):
     assert "needs a VAR with at least two series and one lag." in causes(**model).steps["causes"].error
-
-
-def test_a_vecm_is_refused_before_anything_runs():
-    with pytest.raises(InputError, match=r"steps\.causes\.model: .*vecm"):
-        causes(kind="vecm")

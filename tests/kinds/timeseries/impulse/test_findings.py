@@ -1,7 +1,8 @@
 import pytest
 
 from tests.kinds.timeseries.impulse.cases import impulse
-from tests.kinds.timeseries.shared.printed import figures, said
+from tests.kinds.timeseries.shared.printed import figures
+from tests.support import said
 
 
 def test_five_draws_are_wanted_beyond_each_band():

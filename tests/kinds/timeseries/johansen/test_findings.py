@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from tests.kinds.timeseries.shared.economy import ECONOMY, SERIES, dated, run, simulate
-from tests.kinds.timeseries.shared.printed import block, said
+from tests.kinds.timeseries.shared.printed import block
 from tests.kinds.timeseries.shared.textbook import Vecm, constant
 from tests.reader import Report
-from tests.support import table
+from tests.support import said, table
 
 
 def johansen(frame=ECONOMY, significance=0.05, **options):

@@ -82,7 +82,7 @@ def test_each_deterministic_case_has_its_own_statistics(case, inside, outside, w
 
 
 def test_only_systems_with_the_same_critical_values_share_a_table(together):
-    assert slugs(together, "wide") == ["wide-rank", "wide-rank-2"]
+    assert slugs(together, "wide") == ["wide-rank", "wide-rank-2", "wide-rank-bootstrap"]
     fits = Vecm(LEVELS, 1, 1, [ONE]), Vecm(ECONOMY[["rate", "oil"]], 3, 1, [ONE])
     assert column(together.table("wide-rank")[1:], 2) == [fixed(x, 2) for fit in fits for x in fit.trace]
 

@@ -2,8 +2,9 @@ import numpy as np
 
 from tests.kinds.timeseries.lag_selection.cases import OPTIONS, P_VALUES, select, starred
 from tests.kinds.timeseries.shared.economy import ECONOMY, SERIES, dated
-from tests.kinds.timeseries.shared.printed import block, said
+from tests.kinds.timeseries.shared.printed import block
 from tests.kinds.timeseries.shared.textbook import constant, var
+from tests.support import said
 
 
 def test_the_lr_test_takes_the_longest_significant_lag_and_a_choice_at_the_limit_is_noted():

@@ -4,9 +4,10 @@ from statsmodels.regression.linear_model import OLS
 from statsmodels.stats.diagnostic import acorr_breusch_godfrey
 
 from tests.kinds.timeseries.shared.economy import ECONOMY, dated, run
-from tests.kinds.timeseries.shared.printed import block, p_equals, said
+from tests.kinds.timeseries.shared.printed import block, p_equals
 from tests.kinds.timeseries.shared.textbook import constant
 from tests.reader import Report
+from tests.support import said
 
 
 def regress(formula, frame=ECONOMY, significance=0.05, **options):
@@ -73,8 +74,8 @@ def test_a_dropped_term_is_named_and_has_no_row():
 
 
 def test_feedback_other_than_plain_lags_is_named():
-    (text,) = said(regress("diff(credit) ~ lag(credit, 1) + oil"), "model", "long_run_undefined")
-    assert text.startswith("note: diff(credit) feeds back through lag(credit, 1), ")
+    (text,) = said(regress("growth(credit) ~ lag(credit, 1) + oil"), "model", "long_run_undefined")
+    assert text.startswith("note: growth(credit) feeds back through lag(credit, 1), ")
     assert said(regress("diff(credit) ~ lag(diff(credit), 1) + oil"), "model", "long_run_undefined") == []
 
 

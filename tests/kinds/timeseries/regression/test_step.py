@@ -62,7 +62,7 @@ def test_the_long_run_agrees_with_the_equation_solved_for_it():
     ("formula", "code"),
     [
         ("m2 ~ lag(m2, 1) + rate", "unstable_model"),
-        ("diff(losses) ~ lag(losses, 1) + rate", "long_run_undefined"),
+        ("diff(losses) ~ lag(exp(losses), 1) + rate", "long_run_undefined"),
         ("losses ~ lag(losses, 1) + lag(losses, 1):rate", "long_run_undefined"),
     ],
 )

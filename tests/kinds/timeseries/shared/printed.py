@@ -42,12 +42,6 @@ def slugs(report, step, part=None):
     return [item.slug for item in items if item.slug.startswith(f"{step}-")]
 
 
-def said(results, step, code):
-    """The step's findings of one code, each as `level: message`."""
-    assert results.steps[step].status == "ok", results.steps[step].error
-    return [f"{each.level}: {each.message}" for each in results.steps[step].findings if each.code == code]
-
-
 def with_real_unit_roots(transcript):
     """Rounding decides whether a repeated unit root's imaginary part is blank or 0.000."""
     return transcript.replace("| 0.000 | 1.000†", "|  | 1.000†")

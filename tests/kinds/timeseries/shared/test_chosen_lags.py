@@ -30,8 +30,8 @@ def test_the_criterion_chooses_the_order_of_the_var_in_levels(kind, deterministi
     values = YIELDS[SERIES].to_numpy()
     fits = {order: VAR(values[6 - order :]).fit(order, trend=trend) for order in range(1, 7)}
     order = min(fits, key=lambda each: getattr(fits[each], criterion.replace("hq", "hqic")))
-    chosen = keys(kind, f"deterministic: {deterministic}, diff_lags: {criterion}, max_lags: 6")
-    given = keys(kind, f"deterministic: {deterministic}, diff_lags: {order - 1}")
+    chosen = keys(kind, f"deterministic: {deterministic}, diff_lags: {criterion}, max_lags: 6, draws: 0")
+    given = keys(kind, f"deterministic: {deterministic}, diff_lags: {order - 1}, draws: 0")
     results = run_spec(spec(chosen=chosen, given=given), d=YIELDS)
 
     assert table(results, "chosen", "selected_lags").set_index("criterion").lag[criterion] == order

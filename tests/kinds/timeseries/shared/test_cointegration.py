@@ -46,7 +46,7 @@ def test_the_rank_table_names_its_case_and_source_and_takes_stars_from_that_sour
         *("30.09**", "25.56", "28.14", "33.24"),
     ]
     assert table(results, "rank", "selected")["rank"].tolist() == [0, 1]
-    assert codes(results, "rank") == ["rank_tests_disagree"]
+    assert codes(results, "rank") == ["bootstrap_disagrees", "rank_tests_disagree"]
     note = build_document(results).principal["rank"].block.note
     for words in ("Osterwald-Lenum", "constant restricted", "1974Q3 to 1987Q3", "the trace selects r = 0"):
         assert words in note
@@ -126,9 +126,9 @@ def test_a_misspecified_vecm_is_flagged():
 
 
 def test_the_winner_is_the_vecm_of_its_lags_on_the_common_sample_and_serves_later_steps():
-    direct = "direct: {kind: vecm, series: [a, b], diff_lags: 2, exog: 'lag(diff(x), 1:2)'}"
+    direct = "direct: {kind: vecm, series: [a, b], diff_lags: 2, exog: 'lag(diff(x), 1:2)', draws: 0}"
     later = "later: {kind: diagnostics, model: search, portmanteau: [16]}"
-    results = run_spec(spec(f"search: {{{SEARCH}}}", later), main=simulated())
+    results = run_spec(spec(f"search: {{{SEARCH}, draws: 0}}", later), main=simulated())
     refitted = run_spec(spec(direct), main=simulated().iloc[1:])
     assert results.steps["search"].tables["selected"] == [{"diff_lags": 2, "exog_lags": 2, "passed": True}]
     for name in ("coefficients", "beta", "rank_tests", "statistics"):

@@ -3,8 +3,7 @@ import pytest
 from arch.unitroot import ADF
 
 from tests.kinds.timeseries.shared.economy import ECONOMY, run
-from tests.kinds.timeseries.shared.printed import said
-from tests.support import table
+from tests.support import said, table
 
 
 def unit_root(frame=ECONOMY, significance=0.05, **options):

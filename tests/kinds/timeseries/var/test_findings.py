@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 from tests.kinds.timeseries.shared.economy import ECONOMY, SERIES, dated, run
-from tests.kinds.timeseries.shared.printed import block, p_equals, said
+from tests.kinds.timeseries.shared.printed import block, p_equals
 from tests.kinds.timeseries.shared.textbook import constant, var
 from tests.reader import Report
+from tests.support import said
 
 
 def model(frame=ECONOMY, significance=0.05, **options):
@@ -14,7 +15,7 @@ def model(frame=ECONOMY, significance=0.05, **options):
 
 def test_a_model_is_unstable_from_a_root_of_one():
     def findings(root):
-        frame = dated({"x": root ** np.arange(40) * 1e3 + np.random.default_rng(0).normal(0, 1e-4, 40)})
+        frame = dated({"x": root ** np.arange(40) * 1e3 + np.random.default_rng(0).normal(0, 1e-2, 40)})
         return said(model(frame, series="x", trend="none"), "model", "unstable_model")
 
     assert findings(0.9997) == []

@@ -5,10 +5,10 @@ import pytest
 
 from estimation.errors import InputError
 from tests.kinds.timeseries.shared.economy import ECONOMY, SERIES, simulate
-from tests.kinds.timeseries.shared.printed import block, fixed, p_equals, said
+from tests.kinds.timeseries.shared.printed import block, fixed, p_equals
 from tests.kinds.timeseries.shared.textbook import Vecm, constant, roots
 from tests.kinds.timeseries.vecm.cases import CASES, LEVELS, ONE, model
-from tests.support import codes, table
+from tests.support import codes, said, table
 
 
 def test_a_rank_is_supported_if_either_test_selects_it():
@@ -46,7 +46,7 @@ def test_unit_roots_that_the_rank_imposes_are_no_instability(name):
 def test_only_exogenous_terms_put_the_critical_values_in_doubt():
     assert said(model(seasonal=True).results, "model", "exog_critical_values") == []
     (text,) = said(model(exog="lag(diff(oil), 1)").results, "model", "exog_critical_values")
-    assert text.startswith("note: The rank tests include exogenous terms, but their critical values")
+    assert text.startswith("note: The rank tests include exogenous terms, but the tabulated critical")
 
 
 def test_autocorrelation_is_reported_from_its_p_value_on():

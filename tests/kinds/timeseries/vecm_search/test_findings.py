@@ -1,7 +1,7 @@
 import pytest
 
 from tests.kinds.timeseries.shared.economy import run, simulate
-from tests.kinds.timeseries.shared.printed import p_equals, said
+from tests.kinds.timeseries.shared.printed import p_equals
 from tests.kinds.timeseries.vecm_search.cases import (
     LATE_WINNER,
     NONE_PASSES,
@@ -12,7 +12,7 @@ from tests.kinds.timeseries.vecm_search.cases import (
     residual_tests,
     search,
 )
-from tests.support import codes, table
+from tests.support import codes, said, table
 
 
 def test_the_only_shortlisted_model_is_lost_as_its_test_turns_significant():

@@ -91,7 +91,7 @@ def _autocorrelation(units, estimates, influence, covariance, order):
 
 def dense_gmm(data, groups, iv, settings):
     """Estimates, standard errors, the instruments' rank, and each test's statistic and degrees of freedom."""
-    columns, units = _stack(data, groups, iv, settings)
+    columns, units = _stack(data, groups, {each.name: each.values for each in iv}, settings)
     zx = sum(z.T @ x for _, z, x, _, _ in units)
     zy = sum(z.T @ y for _, z, _, y, _ in units)
     zhz = sum(z.T @ h @ z for _, z, _, _, h in units)

@@ -54,7 +54,8 @@ def arguments(series, formula, groups, iv="", **settings):
         units, periods, series[dependent], tuple(regressors), np.stack(list(regressors.values()), axis=2)
     )
     lags = [gmm.InstrumentGroup(name, series[name], tuple(range(a, b + 1))) for name, a, b in groups]
-    return data, lags, terms(series, iv), gmm.Settings(**settings)
+    standard = [gmm.StandardInstrument(*each) for each in terms(series, iv).items()]
+    return data, lags, standard, gmm.Settings(**settings)
 
 
 def fitted(*model, **settings):
