@@ -8,6 +8,9 @@ from estimation.errors import ModelError
 from estimation.maths.numerics.arrays import Integers
 from estimation.words import listing
 
+_FEWEST = 5
+"""A column with fewer groups is not suggested, unless they are the very ones."""
+
 
 def unit_groups(dataset: Dataset, name: str) -> Integers:
     """Each unit's group, from 0; −1 for a unit that has none."""
@@ -25,16 +28,22 @@ def unit_groups(dataset: Dataset, name: str) -> Integers:
 
 
 def column_of(dataset: Dataset, groups: Integers) -> str | None:
-    """The name of a column that forms these groups, if there is one. Units in no group are passed over."""
+    """The column that comes nearest to these groups without splitting any. Units in no group are passed
+    over."""
+    sizes = {}
     for name in dataset.observations.columns:
         try:
             found = unit_groups(dataset, name)[groups >= 0]
         except ModelError:
             continue
         pairs = set(zip(found, groups[groups >= 0], strict=True))
-        if found.min() >= 0 and len(pairs) == len(set(found)) == groups.max() + 1:
-            return name
-    return None
+        if (
+            found.min() >= 0
+            and len(pairs) == groups.max() + 1
+            and len(set(found)) >= min(len(pairs), _FEWEST)
+        ):
+            sizes[name] = len(set(found))
+    return max(sizes, key=lambda name: sizes[name], default=None)
 
 
 def _labels(dataset: Dataset, name: str) -> dict[str, list[str]]:

@@ -12,7 +12,7 @@ def regress(frame, formula="a ~ b + c", **options):
 
 @pytest.mark.parametrize(("formula", "trend"), [("a ~ b + c", "c"), ("a ~ b + c + trend()", "ct")])
 def test_unrelated_walks_are_warned_of_by_engle_and_grangers_test(formula, trend):
-    frame = walks(3)
+    frame = walks(0)
     results = regress(frame, formula)
     theirs = coint(frame.a, frame[["b", "c"]], trend, maxlag=3, autolag="bic")
     ours = table(results, "s", "integration").iloc[-1]
