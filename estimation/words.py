@@ -29,6 +29,10 @@ def percent(fraction: float) -> str:
     return f"{100 * fraction:.4g}%"
 
 
+def money(amount: float) -> str:
+    return f"{amount:,.0f}" if abs(amount) >= 100 else f"{amount:.3g}"
+
+
 def p_value_text(p_value: float | None) -> str:
     """`p = 0.020`, `p < 0.001`."""
     if p_value is None:

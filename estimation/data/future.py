@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from estimation.data.calendar import frequency_name, place
+from estimation.data.calendar import frequency_name, place, span
 from estimation.data.dataset import Dataset, Variable
 from estimation.data.dummies import ending_dummies
 from estimation.data.evaluation import Grid
@@ -139,6 +139,7 @@ class Future:
                 f"The scenario '{scenario.name}' is {other} but the data set '{self.dataset.name}' is {own}. "
                 f"Bring the more frequent one down with the keys 'frequency' and 'aggregate'."
             )
+        require_reached(scenario, self.periods)
         self.last_observed = min(self.dataset.periods[-1], max(self._origin, scenario.periods[0] - 1))
         if scenario.periods[0] <= self._origin:
             # It may be a forecast of series that end before the sample does. What was observed still stands.
@@ -236,4 +237,15 @@ class Future:
         return (
             f"Add it to the scenario, or add {listing(used.name for used in lacking)}, from which it is "
             "computed, or shorten the horizon."
+        )
+
+
+def require_reached(scenario: Scenario, periods: pd.PeriodIndex) -> None:
+    """Otherwise observed values would pass for a projection under the scenario's name."""
+    if scenario.periods[0] > periods[-1]:
+        raise ModelError(
+            f"The projection covers {span(periods)}, but the scenario '{scenario.name}' starts in "
+            f"{scenario.periods[0]}, so it would play no part. Start the scenario in {periods[0]}. Or, to "
+            f"fit on earlier periods and project from {scenario.periods[0] - 1}, move the end of the sample "
+            "from the data set to the model step's own key 'sample'."
         )

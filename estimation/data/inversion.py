@@ -1,12 +1,13 @@
 """An expression read backwards: from a path of `100 * diff(log(gdp), 4)` to the path of `gdp`."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from estimation.data.evaluation import Grid
 from estimation.maths.numerics.arrays import Floats, lagged
-from estimation.spec.syntax import Apply, Node, names
+from estimation.spec.syntax import Apply, Constant, Node, names
 
 _INVERSES: dict[str, Callable[[Floats], Floats]] = {
     "exp": np.log,
@@ -40,6 +41,7 @@ def solve_for(name: str, node: Node, target: Floats, grid: Grid) -> Floats | Non
 
     None if the name appears more than once, or under a function that has no inverse.
     """
+    node = with_logits(node)
     if names(node).count(name) != 1:
         return None
     with np.errstate(all="ignore"):
@@ -68,3 +70,23 @@ def _undo(node: Apply, side: int, target: Floats, grid: Grid) -> Floats | None:
             implied = _NEXT_VALUE[node.operation](target[:, period], values[:, period - node.k : period])
             values[:, period] = np.where(np.isnan(values[:, period]), implied, values[:, period])
     return values
+
+
+def with_logits(node: Node) -> Node:
+    """The same expression, with odds such as `n / (1 - n)` written through `logit`, which names `n` once."""
+    if not isinstance(node, Apply):
+        return node
+    match node := replace(node, operands=tuple(map(with_logits, node.operands))):
+        case Apply("/", (part, Apply("-", (whole, again)))) if part == again:
+            return Apply("exp", (_logit(part, whole),))
+        case Apply("-", (Apply("log", (part,)), Apply("log", (Apply("-", (whole, again)),)))) if (
+            part == again
+        ):
+            return _logit(part, whole)
+        case Apply("log", (Apply("exp", (inner,)),)):
+            return inner
+    return node
+
+
+def _logit(part: Node, whole: Node) -> Node:
+    return Apply("logit", (part if whole == Constant(1) else Apply("/", (part, whole)),))

@@ -97,6 +97,10 @@ class Step(StepOptions, ABC):
         """Those among whose terms `expected_signs` looks for its variables."""
         return [mention.text for mention in mentions(self) if isinstance(mention.text, Formula)]
 
+    def formula_by_estimator(self) -> Mapping[str, Formula]:
+        """For a step that fits several side by side."""
+        return {}
+
     def beyond_recipe(self, steps: Mapping[str, "Step"]) -> str | None:
         """Why the kind's notebook recipe cannot repeat this step, among the spec's `steps`."""
         return None

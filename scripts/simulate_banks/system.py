@@ -2,10 +2,13 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from scripts.simulate_banks.banks import Banks, draw_banks
 from scripts.simulate_banks.capital import Capital, draw_capital
 from scripts.simulate_banks.draws import SEED, Array, stream
 from scripts.simulate_banks.factor import draw_factor
+from scripts.simulate_banks.funding import health, with_funding
 from scripts.simulate_banks.holdings import Holdings, draw_holdings
 from scripts.simulate_banks.income import Income, draw_income
 from scripts.simulate_banks.macro import Macro, read_macro
@@ -15,6 +18,9 @@ from scripts.simulate_banks.quality import Quality, draw_quality, draw_sector_np
 from scripts.simulate_banks.rates import Rates, draw_rates
 from scripts.simulate_banks.systemic import Systemic, draw_systemic
 from scripts.simulate_banks.volumes import Volumes, draw_volumes
+
+# Funding and health depend on each other, so both are worked out again, with the same draws, until they settle.
+PASSES = 8
 
 
 @dataclass(frozen=True)
@@ -47,11 +53,15 @@ def simulate(seed: int = SEED) -> System:
         stream(seed, "sectors"), macro, npl.amount, volumes.sector_loans, rates.lending
     )
     quality = draw_quality(stream(seed, "quality"), macro, sector_npl, volumes.sector_loans)
-    holdings = draw_holdings(stream(seed, "holdings"), volumes, quality.provisions)
-    income = draw_income(
-        stream(seed, "income"), banks, volumes, holdings, rates, sector_npl, quality.provision_expense
-    )
-    capital = draw_capital(stream(seed, "capital"), banks, holdings.exposure, income.net_income)
+    planned, healths = volumes, np.zeros_like(volumes.assets)
+    for _ in range(PASSES):
+        volumes = with_funding(planned, healths)
+        holdings = draw_holdings(stream(seed, "holdings"), volumes, quality.provisions)
+        income = draw_income(
+            stream(seed, "income"), banks, volumes, holdings, rates, sector_npl, quality.provision_expense
+        )
+        capital = draw_capital(stream(seed, "capital"), banks, holdings.exposure, income.net_income)
+        healths = health(volumes, npl.amount, holdings, income, capital)
     market = draw_market(stream(seed, "market"), volumes, holdings, quality.provisions, capital.equity)
     systemic = draw_systemic(
         stream(seed, "systemic"), banks, volumes, sector_npl, quality, holdings, capital.equity, market

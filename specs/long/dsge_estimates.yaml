@@ -29,7 +29,7 @@ steps:
     section: main
     series: &series {hours: hours_gap, policy_rate: quarterly_rate}
     starts: 4
-    draws: 24000
+    draws: 32000
     horizon: 12
 
   credit:

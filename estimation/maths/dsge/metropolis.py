@@ -1,9 +1,10 @@
 """Metropolis-Hastings chains, and the diagnostics of their convergence.
 
-A proposal is an autoregressive step that leaves a Student t approximation of the posterior unchanged: the
-preconditioned Crank-Nicolson step of Cotter and others (2013), with a random scale for the heavy tails. A
-short step is a random walk and a full one an independent draw, so the better the approximation, the further
-the chains move. It and the step's length are tuned in a warm-up, which is discarded, and fixed afterwards.
+Two kinds of step alternate at random. One is autoregressive, and leaves a Student t approximation of the
+posterior unchanged: the preconditioned Crank-Nicolson step of Cotter and others (2013), with a random scale.
+The better the approximation, the further it moves, but it sticks where the posterior's tail is the heavier.
+The other is a random walk in a few parameters, which the rest follow by regression, and which leaves any
+tail. The approximation and the steps' lengths are tuned in a warm-up, which is discarded.
 """
 
 import math
@@ -12,6 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from estimation.maths.dsge.approximation import Approximation
 from estimation.maths.numerics.arrays import Floats
 
 Density = Callable[[Floats], float]
@@ -19,8 +21,9 @@ Density = Callable[[Floats], float]
 _DEGREES = 10
 _TARGET_ACCEPTANCE = 0.25
 _WARM_UP_ROUNDS = 5
-_FLATTEST = 0.5
-"""The least precision of a first proposal in any direction: that of a flat prior, on the logit scale."""
+_WALKING = 0.4
+"""The share of steps that are random walks."""
+_BLOCK = 3
 
 
 @dataclass(frozen=True)
@@ -33,11 +36,18 @@ class Chains:
 
 
 @dataclass
-class _Proposal:
-    centre: Floats
-    factor: Floats
-    """The lower Cholesky factor of the approximation's scale matrix."""
-    length: float = 0.5
+class _Lengths:
+    autoregressive: float = 0.5
+    """1 is an independent draw."""
+    walk: float = 1.0
+    """In standard deviations."""
+
+    def tune(self, accepted: float, draw: int, *, is_walk: bool) -> None:
+        factor = math.exp((accepted - _TARGET_ACCEPTANCE) / (10 + draw) ** 0.7)
+        if is_walk:
+            self.walk *= factor
+        else:
+            self.autoregressive = min(1.0, self.autoregressive * factor)
 
 
 def warm_up_draws(draws: int) -> int:
@@ -48,60 +58,74 @@ def sample(
     density: Density, mode: Floats, hessian: Floats, chains: int, draws: int, random: np.random.Generator
 ) -> Chains:
     """`draws` from each chain, after a warm-up of half as many. `hessian` is of minus the log density."""
-    precisions, directions = np.linalg.eigh(np.nan_to_num(hessian))
-    first = directions / np.maximum(np.abs(precisions), _FLATTEST) @ directions.T
-    proposal = _Proposal(mode, np.linalg.cholesky(first))
-    points = np.array([_dispersed_start(density, proposal, random) for _ in range(chains)])
-    history = []
+    first = fitted = Approximation.at_mode(mode, hessian)
+    points = np.array([_dispersed_start(density, first, random) for _ in range(chains)])
+    history, lengths, each = [], _Lengths(), warm_up_draws(draws) // _WARM_UP_ROUNDS
     for done in range(1, _WARM_UP_ROUNDS + 1):
-        warm = _run(density, proposal, points, warm_up_draws(draws) // _WARM_UP_ROUNDS, random, tune=True)
+        warm = _run(density, fitted, lengths, points, each, random, tune=True)
         points = warm.points[:, -1]
         history.append(warm.points.reshape(-1, len(mode)))
-        _refit(proposal, np.vstack(history[done // 3 :]), mode, first)
-    return _run(density, proposal, points, draws, random, tune=False)
+        fitted = first.refitted(np.vstack(history[done // 3 :]))
+    return _run(density, fitted, lengths, points, draws, random, tune=False)
 
 
-def _dispersed_start(density: Density, proposal: _Proposal, random: np.random.Generator) -> Floats:
+def _dispersed_start(density: Density, first: Approximation, random: np.random.Generator) -> Floats:
     """Chains start further apart than the posterior is wide, so that R-hat can tell whether they met."""
     for spread in np.geomspace(2, 0.01, 50):
-        point = proposal.centre + spread * proposal.factor @ random.standard_normal(len(proposal.centre))
+        point = first.points(spread * random.standard_normal(len(first.location)))
         if math.isfinite(density(point)):
-            return np.asarray(point)
-    return proposal.centre
+            return point
+    return first.location
 
 
-def _refit(proposal: _Proposal, points: Floats, mode: Floats, first: Floats) -> None:
-    """The draws' moments, shrunk towards the first approximation while the draws are few."""
-    weight = len(points) / (len(points) + 50 * len(mode))
-    proposal.centre = weight * points.mean(axis=0) + (1 - weight) * mode
-    covariance = weight * np.cov(points.T, ddof=0) + (1 - weight) * first
-    proposal.factor = np.asarray(np.linalg.cholesky(covariance), dtype=float)
+def _autoregressive(standard: Floats, length: float, random: np.random.Generator) -> tuple[Floats, Floats]:
+    """The proposals, and the log of their Hastings ratios."""
+    chains, size = standard.shape
+    spread = _DEGREES + (standard**2).sum(axis=1)
+    scale = np.sqrt(spread / random.chisquare(_DEGREES + size, chains))[:, np.newaxis]
+    moved = math.sqrt(1 - length**2) * standard + length * scale * random.standard_normal((chains, size))
+    return moved, (_DEGREES + size) / 2 * np.log((_DEGREES + (moved**2).sum(axis=1)) / spread)
+
+
+def _walk(
+    standard: Floats, factor: Floats, length: float, random: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """A row of the Cholesky factor is the direction in which that parameter alone changes fastest."""
+    chains, size = standard.shape
+    rows = factor[random.integers(size, size=(chains, _BLOCK))]
+    steps = random.standard_normal((chains, _BLOCK, 1)) * rows / np.linalg.norm(rows, axis=-1, keepdims=True)
+    return standard + length * steps.sum(axis=1), np.zeros(chains)
 
 
 def _run(
-    density: Density, proposal: _Proposal, starts: Floats, draws: int, random: np.random.Generator, tune: bool
+    density: Density,
+    fitted: Approximation,
+    lengths: _Lengths,
+    starts: Floats,
+    draws: int,
+    random: np.random.Generator,
+    tune: bool,
 ) -> Chains:
     chains, size = starts.shape
     points, log_densities = np.empty((chains, draws, size)), np.empty((chains, draws))
     accepted = np.zeros(chains)
     current, heights = starts.copy(), np.array([density(start) for start in starts])
-    standard = np.linalg.solve(proposal.factor, (current - proposal.centre).T).T
+    standard = fitted.standardised(current)
     for draw in range(draws):
-        spread = _DEGREES + (standard**2).sum(axis=1)
-        scale = np.sqrt(spread / random.chisquare(_DEGREES + size, chains))[:, np.newaxis]
-        noise = scale * random.standard_normal((chains, size))
-        moved = math.sqrt(1 - proposal.length**2) * standard + proposal.length * noise
-        candidates = proposal.centre + moved @ proposal.factor.T
+        if is_walk := random.random() < _WALKING:
+            moved, hastings = _walk(standard, fitted.factor, lengths.walk, random)
+        else:
+            moved, hastings = _autoregressive(standard, lengths.autoregressive, random)
+        candidates = fitted.points(moved)
         new_heights = np.array([density(candidate) for candidate in candidates])
-        hastings = (_DEGREES + size) / 2 * np.log((_DEGREES + (moved**2).sum(axis=1)) / spread)
-        accept = new_heights - heights + hastings > -random.exponential(size=chains)
+        jacobian = fitted.log_slope(current) - fitted.log_slope(candidates)
+        accept = new_heights - heights + hastings + jacobian > -random.exponential(size=chains)
         for old, new in ((current, candidates), (standard, moved), (heights, new_heights)):
             old[accept] = new[accept]
         points[:, draw], log_densities[:, draw] = current, heights
         accepted += accept
         if tune:
-            surplus = accept.mean() - _TARGET_ACCEPTANCE
-            proposal.length = min(1.0, proposal.length * math.exp(surplus / (10 + draw) ** 0.7))
+            lengths.tune(accept.mean(), draw, is_walk=is_walk)
     return Chains(points, log_densities, accepted / draws)
 
 

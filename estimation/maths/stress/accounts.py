@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from estimation.maths.numerics.arrays import Floats
+from estimation.maths.numerics.arrays import Flags, Floats
 from estimation.maths.numerics.rounding import without_noise
 
 RATIOS = {
@@ -46,6 +46,13 @@ class Accounts:
         """The banks added up as one, so that the system's ratios come from its sums."""
         return type(self)(_summed(self.amounts), _summed(self.capital_flows))
 
+    def of(self, banks: Flags) -> Self:
+        amounts, flows = (
+            {name: values[banks] for name, values in each.items()}
+            for each in (self.amounts, self.capital_flows)
+        )
+        return type(self)(amounts, flows)
+
     def without_noise(self) -> Self:
         """With exact zeros where an amount is only rounding beside the bank's largest one."""
         sizes = np.abs(list(self.amounts.values()))
@@ -55,6 +62,19 @@ class Accounts:
             for each in (self.amounts, self.capital_flows)
         )
         return type(self)(amounts, flows)
+
+    def gap_to(self, other: Self, period: int) -> dict[str, Floats]:
+        """For each bank, the parts of this capital ratio's excess over the other's in one period."""
+        capital, rwa, theirs = (
+            self.amounts["capital"][:, period],
+            self.amounts["rwa"][:, period],
+            other.amounts["rwa"][:, period],
+        )
+        parts = {
+            name: ratio((flow - other.capital_flows[name])[:, : period + 1].sum(axis=1), theirs)
+            for name, flow in self.capital_flows.items()
+        }
+        return parts | {"rwa": ratio(capital, rwa) - ratio(capital, theirs)}
 
     def shortfall(self, minimum: float) -> Floats:
         """The capital that each bank lacks. Add these up: one bank's surplus does not cover another's gap."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from estimation.maths.numerics.arrays import Floats
 from estimation.maths.stress.accounts import Accounts, compounded, indexed
-from estimation.maths.stress.ledger import Ledger, trailing_year, with_flows
+from estimation.maths.stress.ledger import Ledger, above_minimum, trailing_year, with_flows
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,8 @@ class AllocationOpening:
     """A year's income less expenses, before provisions and tax."""
     ledger: Ledger
     rwa_may_fall: bool = True
+    payout_floor: float | None = None
+    """The capital ratio below which no dividend takes a bank."""
 
 
 def project(
@@ -57,11 +59,16 @@ def project(
 
     weighted = np.tensordot(weights, loans, axes=1)
     rwa_index = np.maximum(indexed(weighted), 0.0 if opening.rwa_may_fall else 1.0)
+    rwa = opening.credit_rwa[:, np.newaxis] * rwa_index + opening.market_rwa[:, np.newaxis]
+    if opening.payout_floor is not None:
+        flows = above_minimum(
+            flows, opening.capital, opening.payout_floor * rwa, opening.ledger.offset_periods
+        )
     amounts = {
         "loans": loans.sum(axis=0),
         "equity": with_flows(opening.equity, flows),
         "capital": with_flows(opening.capital, flows),
-        "rwa": opening.credit_rwa[:, np.newaxis] * rwa_index + opening.market_rwa[:, np.newaxis],
+        "rwa": rwa,
         "earnings": trailing_year(opening.earnings, profit, year),
     }
     return Accounts(amounts, flows)

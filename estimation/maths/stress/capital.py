@@ -10,7 +10,7 @@ import numpy as np
 
 from estimation.maths.numerics.arrays import Flags, Floats
 from estimation.maths.stress.accounts import Accounts, accumulated, as_flow
-from estimation.maths.stress.ledger import Ledger, with_flows
+from estimation.maths.stress.ledger import Ledger, above_minimum, with_flows
 
 CATEGORIES = ("normal", "special_mention", "substandard", "doubtful", "loss")
 MODELLED = ("special_mention", "doubtful", "loss")
@@ -54,6 +54,8 @@ class CapitalOpening:
     writeoff_rate: Floats
     """The share of the loans that pay no interest that is written off in a period."""
     ledger: Ledger
+    payout_floor: float | None = None
+    """The capital ratio below which no dividend takes a bank."""
 
 
 def category_shares(
@@ -114,13 +116,16 @@ def capital_accounts(opening: CapitalOpening, credit: WeightedCredit, quality: Q
         "writeoffs": -opening.writeoff_rate[:, np.newaxis] * quality.not_earning[:, :-1],
     }
     flows, profit = opening.ledger.post(income)
+    rwa = accumulated(opening.rwa, np.tensordot(credit.risk_weights, added_loans, axes=1))
+    if opening.payout_floor is not None:
+        flows = above_minimum(flows, opening.capital, opening.payout_floor * rwa)
     amounts = {
         "loans": credit.loans.sum(axis=0),
         "npl": credit.npl.sum(axis=0),
         "provisions": quality.provisions,
         "profit": as_flow(profit),
         "capital": with_flows(opening.capital, flows),
-        "rwa": accumulated(opening.rwa, np.tensordot(credit.risk_weights, added_loans, axes=1)),
+        "rwa": rwa,
     }
     return Accounts(amounts, flows)
 

@@ -32,13 +32,17 @@ class Books:
 
 @dataclass(frozen=True)
 class Rules:
-    """Arrays are portfolios by banks. The two rates are for one period, not for a year."""
+    """Arrays are portfolios by banks. The two rates are for the months that a change counts, not for a
+    year."""
 
     rate: Floats
     margin: Floats
     provisioning_rate: Floats
     risk_weight: Floats
     losses: LossRule = "every_fall"
+    opening_loss_share: float = 0.0
+    """What capital bears in each period of an annual loss that the bank opens with, for as long as it
+    lasts."""
 
 
 @dataclass(frozen=True)
@@ -68,7 +72,8 @@ def project(books: Books, rules: Rules, credit: Credit, relief: Floats | float =
     by_bank = {name: effect.sum(axis=0) for name, effect in effects.items()}
     opening = books.earnings[:, np.newaxis]
     earnings = without_noise(opening + by_bank["earnings_change"], opening)  # Eq. 9.
-    losses = capital_losses(earnings, rules.losses)
+    lasting = np.minimum(np.maximum(earnings, opening), 0.0)[:, 1:]
+    losses = capital_losses(earnings, rules.losses) + as_flow(rules.opening_loss_share * lasting)
     loans = credit.loans.sum(axis=0)
     weighted = (rules.risk_weight[..., np.newaxis] * credit.loans).sum(axis=0)
     amounts = {
@@ -80,6 +85,22 @@ def project(books: Books, rules: Rules, credit: Credit, relief: Floats | float =
         "rwa": _in_step(books.credit_rwa, weighted) + books.market_rwa[:, np.newaxis],  # Eq. 18.
     }
     return EarningsProjection(credit, effects, Accounts(amounts | by_bank, {"losses": losses}))
+
+
+def limited_relief(rules: Rules, credit: Credit, relief: Floats, size: Floats) -> Floats:
+    """The share of each bank's provisions that a buffer of this opening `size` bears in each period.
+
+    It bears `relief` of an expense until it is empty. A release refills it first, triggered or not.
+    """
+    expenses = (np.diff(credit.npl) * rules.provisioning_rate[..., np.newaxis]).sum(axis=0)
+    used, shares = np.zeros(len(size)), np.zeros(expenses.shape)
+    for period, expense in enumerate(expenses.T):
+        drawn = np.where(
+            expense > 0, np.minimum(relief[:, period] * expense, size - used), np.maximum(expense, -used)
+        )
+        used = used + drawn
+        np.divide(drawn, expense, out=shares[:, period], where=expense != 0)
+    return shares
 
 
 def capital_losses(earnings: Floats, rule: LossRule) -> Floats:

@@ -38,13 +38,20 @@ class Ledger:
         return np.hstack([np.diff(np.maximum(each.cumsum(axis=1), 0), prepend=0) for each in runs])
 
 
-def above_minimum(flows: Mapping[str, Floats], opening: Floats, required: Floats) -> dict[str, Floats]:
-    """The same flows, with each dividend cut to what leaves capital at or above the `required` path."""
+def above_minimum(
+    flows: Mapping[str, Floats], opening: Floats, required: Floats, offset_periods: int = 1
+) -> dict[str, Floats]:
+    """The same flows, with each dividend cut to what leaves capital at or above the `required` path.
+
+    Within a run of `offset_periods`, a loss takes back no more than was paid.
+    """
     others = with_flows(opening, {name: flow for name, flow in flows.items() if name != "dividends"})
     paid = np.zeros(required.shape)
     for period in range(1, required.shape[1]):
+        run = slice(period - (period - 1) % offset_periods, period + 1)
+        due = -(flows["dividends"][:, run] + paid[:, run]).sum(axis=1)
         room = others[:, period] - paid.sum(axis=1) - required[:, period]
-        paid[:, period] = np.minimum(-flows["dividends"][:, period], np.maximum(room, 0))
+        paid[:, period] = np.minimum(due, np.maximum(room, 0))
     return {**flows, "dividends": -paid}
 
 

@@ -22,6 +22,8 @@ class Expectation:
     sign: Sign
     terms: frozenset[str]
     """The terms whose coefficients are summed."""
+    estimators: tuple[str, ...] = ()
+    """Those whose formulas have one of the terms."""
 
 
 def expectations(
@@ -37,7 +39,8 @@ def expectations(
     found = []
     for variable, sign in signs.items():
         if terms := frozenset(term for term, base in bases.items() if variable in (term, term.base, base)):
-            found.append(Expectation(variable, sign, terms))
+            asking = (label for label, each in step.formula_by_estimator().items() if terms & set(each.terms))
+            found.append(Expectation(variable, sign, terms, tuple(asking)))
         else:
             known = suggestion(variable, bases.values())
             document.report([TABLE, name, variable], f"'{variable}' is not a regressor of '{name}'. {known}")
@@ -52,16 +55,17 @@ def _base(term: Expression, dataset: Dataset) -> Expression:
 
 
 def sign_table(expected: Sequence[Expectation], coefficients: Sequence[Row]) -> list[Row]:
-    """A row for each estimator that has the variable. One that none has, having been dropped, gets a null."""
+    """A row for each fitted estimator whose formula has the variable. One that dropped it gets a null."""
     rows: list[Row] = []
     has_estimators = any("estimator" in row for row in coefficients)
+    fitted = {row.get("estimator") for row in coefficients}
     for each in expected:
-        estimates: dict[Value, list[Value]] = {}
+        estimates: dict[Value, list[Value]] = {label: [] for label in each.estimators if label in fitted}
         for row in coefficients:
             if row["term"] in each.terms:
                 estimates.setdefault(row.get("estimator"), []).append(row["estimate"])
         for estimator, values in (estimates or {None: [None]}).items():
-            total = None if None in values else sum(float(value or 0) for value in values)
+            total = None if None in values or not values else sum(float(value or 0) for value in values)
             agrees = None if total is None else total > 0 if each.sign == "positive" else total < 0
             keys: Row = {"estimator": estimator} if has_estimators else {}
             rows.append(

@@ -21,14 +21,14 @@ class Statements:
     opening_ebt: Floats
     """Over the last observed year."""
     year: int
-    minimum_car: float
+    charge_rate: float
 
     def as_data(self, periods: Sequence[Period]) -> dict[str, Floats]:
         """For a funding model: `rwa` and `market_risk` are apart, as in the data."""
         weights, sheets = self.banks.regulation.weights, [period.sheet for period in periods]
         return _stacked([_stocks(sheet) for sheet in sheets]) | {
             "rwa": np.column_stack([weights.credit_rwa(sheet) for sheet in sheets]),
-            "market_risk": self.minimum_car
+            "market_risk": self.charge_rate
             * np.column_stack([weights.market_rwa(sheet) for sheet in sheets]),
             "ebt": self._last_year(periods),
         }
@@ -49,7 +49,8 @@ class Statements:
                 for each in periods
             ]
         )
-        flows["tax"], flows["dividends"] = self.banks.ledger.payments(flows["profit"])
+        payments = [each.ledger.payments(each.profit[:, np.newaxis]) for each in periods]
+        flows["tax"], flows["dividends"] = (np.hstack(each) for each in zip(*payments, strict=True))
         contagion = losses["fire_sales"] + losses["interbank"]
         capital_flows = {
             "net_revenue": flows["net_interest"] + flows["noninterest"],

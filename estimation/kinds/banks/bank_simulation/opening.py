@@ -35,10 +35,15 @@ def read_ratings(positions: Positions, portfolios: Mapping[str, Portfolio]) -> t
     return loans, rated / rated.sum(axis=-1, keepdims=True)
 
 
-def read_book(positions: Positions, portfolios: Mapping[str, Portfolio], credit: CreditRules) -> LoanBook:
+def read_book(
+    positions: Positions, portfolios: Mapping[str, Portfolio], credit: CreditRules, loans: Floats
+) -> LoanBook:
     year, each = positions.year, portfolios.values()
-    performing = [[positions.fraction(share, "performing") for share in one.performing] for one in each]
-    repaid = [positions.fraction(one.amortisation, "amortisation") for one in each]
+    held = list(zip(each, loans, strict=True))
+    performing = [
+        [positions.fraction(share, "performing", of) for share in one.performing] for one, of in held
+    ]
+    repaid = [positions.fraction(one.amortisation, "amortisation", of) for one, of in held]
     return LoanBook(
         performing=np.swapaxes(performing, 1, 2),
         amortisation=np.array(repaid) / year,
@@ -85,13 +90,12 @@ def read_weights(
     sheet: Sheet,
     portfolios: Mapping[str, Portfolio],
     accounts: OtherPositions,
-    minimum: float,
 ) -> tuple[RiskWeights, Floats]:
     """The spec's weights, each bank's times the factor that makes them give its `rwa`; and that factor."""
     of_loans = np.array([[each.risk_weight] for each in portfolios.values()])
     blocks = (accounts.trading_securities, accounts.held_securities, accounts.other_assets)
     defaults = (0.0, 0.0, 1.0)
-    market, trading = positions.market_rwa(minimum), sheet.trading_securities
+    market, trading = positions.market_rwa(), sheet.trading_securities
 
     def scaled(factor: Floats) -> RiskWeights:
         return RiskWeights(
@@ -114,8 +118,10 @@ def read_weights(
 def read_liquidity(positions: Positions, accounts: OtherPositions, outflows: Outflows) -> Liquidity:
     none = np.zeros(len(positions.banks))
     trading, held = (
-        positions.fraction(block.haircut, "haircut") if block else none
-        for block in (accounts.trading_securities, accounts.held_securities)
+        positions.fraction(block.haircut, "haircut", positions.amount(name))
+        if (block := getattr(accounts, name))
+        else none
+        for name in HOLDINGS[:2]
     )
     haircuts: dict[Holding, Floats] = dict(zip(HOLDINGS, (trading, held, none + 1), strict=True))
     return Liquidity(

@@ -70,6 +70,9 @@ class TradingSecurities(Interest):
 class HeldSecurities(TradingSecurities):
     """They are never sold or revalued."""
 
+    pledge: bool = False
+    """Whether a bank that lacks cash borrows against them, up to their value less the haircut."""
+
 
 class OtherAssets(Interest):
     """They include the claims on other banks, and are not liquid."""
@@ -176,6 +179,8 @@ class Funding(OneOf):
     """What shares out deposits. By default they grow alike in every bank."""
     other_liabilities: FundingModel | None = None
     """The same for other liabilities."""
+    default_stops_inflows: bool = False
+    """Whether a defaulted bank's liabilities can only fall. What it would have gained goes to the others."""
 
 
 class Contagion(Options):

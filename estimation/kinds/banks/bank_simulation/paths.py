@@ -24,6 +24,7 @@ from estimation.maths.numerics.arrays import Floats
 from estimation.maths.stress import ratings
 from estimation.maths.stress.systemic.credit import RatingPaths
 from estimation.maths.stress.systemic.income import POSITIONS, average_rates
+from estimation.maths.stress.systemic.sheet import Sheet
 from estimation.spec.expressions import Expression, Fraction
 from estimation.words import count
 
@@ -88,15 +89,22 @@ class Paths:
         )
         return paths, [RATING_SHARES_CUT.note(message)] if is_cut.any() else []
 
-    def rates(self, portfolios: Mapping[str, Portfolio], accounts: OtherPositions, income: Income) -> Floats:
+    def rates(
+        self, portfolios: Mapping[str, Portfolio], accounts: OtherPositions, income: Income, opening: Sheet
+    ) -> Floats:
         """Periods by positions by banks, for one period."""
         policy = self.series(income.policy_rate, "policy_rate")
         blocks: list[Interest | None] = [
             *portfolios.values(),
             *(getattr(accounts, name) for name in POSITIONS),
         ]
+        # A position that opens at zero stays there, except cash, which takes what is left over.
+        sizes = [*opening.loans, *(getattr(opening, name) for name in POSITIONS)]
         rates = [
-            self._rate(block, policy, income.lowest_rate) if block else 0 * policy[1:] for block in blocks
+            self._rate(block, policy, income.lowest_rate, None if block is accounts.cash else amounts)
+            if block
+            else 0 * policy[1:]
+            for block, amounts in zip(blocks, sizes, strict=True)
         ]
         return np.stack(rates, axis=1) / self.positions.year
 
@@ -121,20 +129,20 @@ class Paths:
         if shocks.release:
             yield row("release", shocks.release, 1) | {"last": periods[-1]}
 
-    def _rate(self, block: Interest, policy: Floats, lowest: float) -> Floats:
+    def _rate(self, block: Interest, policy: Floats, lowest: float, of: Floats | None) -> Floats:
         market = policy + (self.series(block.spread, "spread") if block.spread else 0)
         return average_rates(
-            opening=self.positions.fraction(block.interest_rate, "interest_rate"),
+            opening=self.positions.fraction(block.interest_rate, "interest_rate", of),
             moves=market[1:] - market[0],
-            fixed_share=self.positions.fraction(block.fixed_share, "fixed_share"),
-            renewed=self._renewed(block.renewal),
+            fixed_share=self.positions.fraction(block.fixed_share, "fixed_share", of),
+            renewed=self._renewed(block.renewal, of),
             lowest=lowest,
         )
 
-    def _renewed(self, renewal: Fraction | list[float]) -> Floats:
+    def _renewed(self, renewal: Fraction | list[float], of: Floats | None) -> Floats:
         horizon = len(self.future.periods)
         if not isinstance(renewal, list):
-            pace = self.positions.fraction(renewal, "renewal") / self.positions.year
+            pace = self.positions.fraction(renewal, "renewal", of) / self.positions.year
             return np.asarray(np.minimum(np.outer(np.arange(1, horizon + 1), pace), 1))
         if len(renewal) != horizon:
             raise ModelError(

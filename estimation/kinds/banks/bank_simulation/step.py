@@ -1,6 +1,7 @@
 """The `bank_simulation` step. Its parts are in `estimation.kinds.banks.bank_simulation`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Annotated, Self
 
 import numpy as np
@@ -12,15 +13,19 @@ from estimation.errors import ModelError
 from estimation.kinds.banks.bank_simulation import findings, links, opening, options
 from estimation.kinds.banks.bank_simulation import rows as tables
 from estimation.kinds.banks.bank_simulation.amounts import Statements
+from estimation.kinds.banks.bank_simulation.behaviour import conduct_findings, rating_findings
 from estimation.kinds.banks.bank_simulation.funding import FundingEquation, FundingPath, funding_equation
 from estimation.kinds.banks.bank_simulation.paths import Paths
 from estimation.kinds.banks.bank_simulation.rows import SimulatedScenario
-from estimation.kinds.banks.shared.findings import CAPITAL_FINDINGS
+from estimation.kinds.banks.shared.defaults import Trial, unstated
 from estimation.kinds.banks.shared.models import Sale
+from estimation.kinds.banks.shared.options import AnnualShare
+from estimation.kinds.banks.shared.plausibility import DIVIDENDS_UNDER_MINIMUM
 from estimation.kinds.banks.shared.positions import Positions
-from estimation.kinds.banks.shared.step import CapitalStep
+from estimation.kinds.banks.shared.step import CAPITAL_STEP_FINDINGS, CapitalStep, Projected
 from estimation.kinds.panels.shared.model import PanelModel
 from estimation.maths.numerics.arrays import Floats
+from estimation.maths.stress.systemic.conduct import Conduct
 from estimation.maths.stress.systemic.contagion import Links
 from estimation.maths.stress.systemic.credit import LoanBook
 from estimation.maths.stress.systemic.feedback import find_shift
@@ -31,7 +36,7 @@ from estimation.results import Finding
 from estimation.spec.expressions import Expression
 from estimation.spec.options import Text
 from estimation.spec.references import ScenarioName
-from estimation.steps.base import Context, Output, Table
+from estimation.steps.base import Context, Table
 from estimation.words import suggestion
 
 _REACH = 0.4
@@ -45,7 +50,7 @@ class BankSimulation(CapitalStep):
     `other_liabilities`, `equity`, `cet1`, `capital`, `rwa`, `ebt` (a year's) and the loans by rating.
     """
 
-    shared_findings = (*CAPITAL_FINDINGS, SCENARIO_OVERLAPS_SAMPLE, DUMMY_ENDS)
+    shared_findings = (*CAPITAL_STEP_FINDINGS, SCENARIO_OVERLAPS_SAMPLE, DUMMY_ENDS, DIVIDENDS_UNDER_MINIMUM)
 
     portfolios: Annotated[dict[Text, options.Portfolio], Field(min_length=1)]
     """The types of loan."""
@@ -65,6 +70,8 @@ class BankSimulation(CapitalStep):
     """The bond market and the interbank claims."""
     shocks: dict[ScenarioName, options.Shocks] = {}
     """By scenario: downgrades, a sale of bonds by other investors, a release of provisions."""
+    restrict_dividends: bool = False
+    """Whether a bank pays no dividend in a period that it opens in default or under `minimum_car`."""
     prices: Expression | None = None
     """A price index that the scenarios give, for the real growth of credit."""
 
@@ -85,18 +92,18 @@ class BankSimulation(CapitalStep):
                     )
         return self
 
-    def run(self, context: Context) -> Output:
+    def project(self, context: Context) -> Projected:
         positions = self.positions(context)
         sale = context.model(self.contagion.market, Sale) if self.contagion.market else None
         loans, shares = opening.read_ratings(positions, self.portfolios)
-        book = opening.read_book(positions, self.portfolios, self.credit)
+        book = opening.read_book(positions, self.portfolios, self.credit, loans)
         sheet = opening.read_sheet(positions, loans, shares, book)
         if sale and any(each.sale for each in self.shocks.values()):
             links.check_sellers(positions, sale)
         banks, found = self._banks(context, positions, sheet, book, sale)
         year = positions.year
-        statements = Statements(banks, positions.signed("ebt"), year, self.minimum_car)
-        equations = self._equations(context, positions)
+        statements = Statements(banks, positions.signed("ebt"), year, positions.charge_rate)
+        equations = [] if self.constant_balance_sheet else self._equations(context, positions)
         falls = banks.links.market.mix @ sale.price_falls if sale else np.zeros_like(sheet.cash)
         outcomes: list[SimulatedScenario] = []
         growth: list[Mapping[str, object]] = []
@@ -106,7 +113,7 @@ class BankSimulation(CapitalStep):
             ratings, cut = paths.rating_paths(self.portfolios, self.credit, loans, shares)
             stress = Stress(
                 ratings,
-                rates=paths.rates(self.portfolios, self.accounts, self.income),
+                rates=paths.rates(self.portfolios, self.accounts, self.income, sheet),
                 market_loss_rates=np.outer(paths.since(paths.shocks.sale, "sale")[1:] == 1, falls),
                 ends_year=np.asarray(future.periods.month == 12) & self.income.capitalise,
             )
@@ -116,24 +123,28 @@ class BankSimulation(CapitalStep):
             found += [*future.findings, *cut, *findings.scenario_findings(outcomes[-1])]
         found += [
             *findings.default_findings(outcomes),
+            *conduct_findings(outcomes, banks),
             *findings.calibration_findings(positions, outcomes[0], year),
         ]
         for equation in filter(None, equations):
             found += findings.funding_findings(equation, statements.as_data(outcomes[0].periods[:1]))
         accounts = {outcome.scenario: statements.accounts(outcome.periods) for outcome in outcomes}
+        found += rating_findings(outcomes, accounts, loans)
         own = self._tables(outcomes, positions, banks.regulation) | {
             "credit_growth": growth,
             "shocks": shocks,
         }
-        return self.output(positions, accounts, own, found)
+        return Projected(positions, accounts, own, found)
+
+    def trials(self, positions: Positions) -> Iterator[Trial]:
+        for trial in unstated(self.credit, writeoff_rate=AnnualShare("0.3")):
+            yield replace(trial, changes={"credit": self.credit.model_copy(update=trial.changes)})
 
     def _banks(
         self, context: Context, positions: Positions, sheet: Sheet, book: LoanBook, sale: Sale | None
     ) -> tuple[Banks, list[Finding]]:
         limits, income, interbank = self.limits, self.income, self.contagion.interbank
-        weights, factor = opening.read_weights(
-            positions, sheet, self.portfolios, self.accounts, self.minimum_car
-        )
+        weights, factor = opening.read_weights(positions, sheet, self.portfolios, self.accounts)
         minimum = Ratios(limits.minimum_cet1, self.minimum_car, limits.minimum_liquidity)
         target = Ratios(
             minimum.cet1 + limits.cet1_margin,
@@ -154,6 +165,12 @@ class BankSimulation(CapitalStep):
             positions.ledger(income.tax_rate, income.retention),
             Links(market, claims, self.contagion.loss_given_default),
             noninterest_rate=positions.value(income.noninterest) / year / sheet.assets,
+            conduct=Conduct(
+                self.constant_balance_sheet,
+                bool(self.accounts.held_securities and self.accounts.held_securities.pledge),
+                self.restrict_dividends,
+                self.funding.default_stops_inflows,
+            ),
         )
         at_opening = findings.opening_findings(positions, banks, factor, self.contagion)
         return banks, [*of_market, *of_claims, *at_opening]
@@ -183,7 +200,9 @@ class BankSimulation(CapitalStep):
             return simulate(statements.banks, stress, growth, funding if any(models) else None)
 
         target, feedback = None, None
-        if self.funding.credit_growth:
+        if self.constant_balance_sheet:
+            growth = np.zeros(self.horizon)
+        elif self.funding.credit_growth:
             credit = paths.growth(self.funding.credit_growth, "credit_growth")
             target = wanted = tables.mean_growth(credit)
             feedback = find_shift(

@@ -1,5 +1,6 @@
 from estimation.kinds.banks.shared.tables import (
     BANK,
+    CONSTANT,
     PATH,
     PORTFOLIO,
     RATIO,
@@ -48,6 +49,7 @@ _AMOUNTS = {
 TABLES = (
     *projection_tables(_AMOUNTS, standard("npl_ratio", "car", "cet1_ratio", "liquidity_ratio", "roa", "roe")),
     STATISTICS,
+    CONSTANT,
     TableType(
         "losses",
         "The system's losses by source. A release of provisions is negative.",

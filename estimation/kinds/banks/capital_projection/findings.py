@@ -1,7 +1,6 @@
 """What a reader should know of the lines behind a projection of capital."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import combinations
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -15,7 +14,6 @@ from estimation.maths.stress.capital_projection import CapitalPaths, Lines
 from estimation.results import Finding
 from estimation.spec.expressions import Expression
 from estimation.steps.base import Context
-from estimation.steps.findings import SCENARIO_WITHOUT_EFFECT
 from estimation.words import listing, percent
 
 ALLOWANCE_EXTRAPOLATED = FindingType(
@@ -85,13 +83,3 @@ def path_findings(
             f"adds {release / capital:.1%} to capital before tax. The opening allowance may cover more than "
             "the coming periods' losses. Raise 'release_above' or 'allowance_periods' to keep it."
         )
-
-
-def scenario_findings(paths: Mapping[str, CapitalPaths]) -> Iterator[Finding]:
-    for first, second in combinations(paths, 2):
-        ours, theirs = (paths[name].accounts.amounts["capital"] for name in (first, second))
-        if np.allclose(ours, theirs, rtol=NOISE, atol=0):
-            yield SCENARIO_WITHOUT_EFFECT.warning(
-                f"'{first}' and '{second}' give every bank the same capital, so no line reads a series in "
-                "which they differ. Check the lines, and the scenarios' names and periods."
-            )

@@ -40,6 +40,7 @@ def present(view: StepView) -> list[Block]:
         *banks.paths_figure(view),
         _losses(view),
         _income(view),
+        *banks.constant_table(view),
         *banks.bridge_figure(view, _FLOWS),
         *banks.shortfall_table(view),
         rates,

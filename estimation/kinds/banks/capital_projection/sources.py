@@ -23,6 +23,7 @@ from estimation.results import Finding
 from estimation.spec.expressions import Expression, Formula, Fraction
 from estimation.steps.base import Context
 from estimation.steps.outlook import Outlook, Outlooks
+from estimation.steps.sanity import lost_term_findings
 from estimation.words import listing
 
 
@@ -50,6 +51,9 @@ class Sources:
             self.positions.check_start(f"the forecast of '{step}'", pd.PeriodIndex([model.periods[-1] + 1]))
             future = Future(
                 model.dataset, self.positions.period, len(self.future.periods), self.future.scenario
+            )
+            self.findings += lost_term_findings(
+                f"'{step}'", model.formula.terms, model.fit.dropped_terms, [future]
             )
             paths = self._of_outlook(step, equation_outlook(model, future, 0.5))
         else:
@@ -86,9 +90,16 @@ class Sources:
         self.held |= dict.fromkeys(held)
         self.future = self.future.assuming(held)
 
-    def line(self, series: Expression, key: str, periods: int) -> tuple[Floats, int]:
-        """Banks by `periods`, with the last value repeated where the paths end; and how far they reach."""
+    def line(
+        self, series: Expression, key: str, periods: int, of: Floats | None = None
+    ) -> tuple[Floats, int]:
+        """Banks by `periods`, with the last value repeated where the paths end; and how far they reach.
+
+        A rate `of` amounts needs no value where they are 0.
+        """
         values = self.positions.of_banks(self.future.values(series))
+        if of is not None:
+            values = np.where((of == 0)[:, np.newaxis] & np.isnan(values), 0.0, values)
         if (lacking := np.isnan(values[:, : self.horizon])).any():
             if lacking.all(axis=0).any():
                 self.future.require(series)
@@ -132,6 +143,9 @@ class Sources:
         equation, whole = estimator.equation(options, dataset.units or ()), estimator.specification.formula
         formula = Formula.of(whole.dependent, [term for term in whole.terms if term in equation.terms])
         self.follow(formula.terms, rules, dataset.as_variable(formula.dependent).columns())
+        self.findings += lost_term_findings(
+            f"'{options.model}'", whole.terms, estimator.fit.dropped_terms, [self.future]
+        )
         regressors = future_regressors(
             self.future, formula, estimator.specification.structure.own_lags, formula.terms
         )

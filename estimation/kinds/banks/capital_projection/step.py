@@ -1,4 +1,4 @@
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Self
 
 import numpy as np
@@ -11,17 +11,16 @@ from estimation.errors import ModelError
 from estimation.kinds.banks.capital_projection.findings import (
     ALLOWANCE_EXTRAPOLATED,
     path_findings,
-    scenario_findings,
     source_findings,
 )
 from estimation.kinds.banks.capital_projection.options import LineModels, PortfolioLines
 from estimation.kinds.banks.capital_projection.sources import Sources
-from estimation.kinds.banks.shared.findings import CAPITAL_FINDINGS
+from estimation.kinds.banks.shared.defaults import Trial, unstated
 from estimation.kinds.banks.shared.futures import Rule
 from estimation.kinds.banks.shared.options import Share
 from estimation.kinds.banks.shared.positions import Positions
 from estimation.kinds.banks.shared.rows import by_period
-from estimation.kinds.banks.shared.step import CapitalStep
+from estimation.kinds.banks.shared.step import CAPITAL_STEP_FINDINGS, CapitalStep, Projected
 from estimation.maths.numerics.arrays import Floats, lagged
 from estimation.maths.stress.accounts import ratio
 from estimation.maths.stress.capital_projection import (
@@ -34,7 +33,8 @@ from estimation.maths.stress.capital_projection import (
 from estimation.results import Finding
 from estimation.spec.expressions import Expression, Fraction, SignedFraction
 from estimation.spec.options import Lags, Text
-from estimation.steps.base import Context, Output, Table
+from estimation.steps.base import Context, Table
+from estimation.steps.sanity import SCENARIO_TERM_LOST
 
 
 class CapitalProjection(CapitalStep):
@@ -44,8 +44,7 @@ class CapitalProjection(CapitalStep):
     bank's own. The data need `loans_<portfolio>`, `assets`, `rwa`, `capital` and `allowance`.
     """
 
-    without_relief = "To deny banks that relief, set 'growth: 0'."
-    shared_findings = (*CAPITAL_FINDINGS, SCENARIO_OVERLAPS_SAMPLE, DUMMY_ENDS)
+    shared_findings = (*CAPITAL_STEP_FINDINGS, SCENARIO_OVERLAPS_SAMPLE, DUMMY_ENDS, SCENARIO_TERM_LOST)
 
     models: LineModels = []
     """The steps whose projections the lines use. A panel's terms may use those listed before it."""
@@ -56,7 +55,7 @@ class CapitalProjection(CapitalStep):
     other_loss_rate: SignedFraction = SignedFraction("0")
     """Other losses, such as those on securities, as an annual fraction of the previous period's assets."""
     growth: SignedFraction = SignedFraction("0")
-    """The growth of assets in one period. 0 is a constant balance sheet."""
+    """The growth of assets in one period."""
     regressors: dict[Expression, Rule] = {}
     """The future of a series that differs by bank: `last`, `{follow: x}` or `{move_with: x}`."""
     allowance_periods: Lags | None = None
@@ -79,7 +78,7 @@ class CapitalProjection(CapitalStep):
             raise ValueError("Give 'dividends' or 'retention', not both.")
         return self
 
-    def run(self, context: Context) -> Output:
+    def project(self, context: Context) -> Projected:
         positions = self.positions(context)
         rule = AllowanceRule(
             positions.year if self.allowance_periods is None else self.allowance_periods, self.release_above
@@ -102,7 +101,11 @@ class CapitalProjection(CapitalStep):
                 findings.append(ALLOWANCE_EXTRAPOLATED.note(message))
         accounts = {name: each.accounts for name, each in paths.items()}
         tables = {"portfolios": self._portfolio_rows(positions, paths)}
-        return self.output(positions, accounts, tables, [*findings, *scenario_findings(paths)])
+        return Projected(positions, accounts, tables, findings)
+
+    def trials(self, positions: Positions) -> Iterator[Trial]:
+        yield from unstated(self, tax_rate=Fraction("0.25"))
+        yield from () if self.dividends else unstated(self, retention=Fraction("0.5"))
 
     @property
     def _expressions(self) -> list[Expression]:
@@ -125,7 +128,7 @@ class CapitalProjection(CapitalStep):
             assets=assets,
             exposure=positions.positive("exposure") if positions.has("exposure") else assets,
             rwa=rwa,
-            market_rwa=positions.market_rwa(self.minimum_car),
+            market_rwa=positions.market_rwa(),
             capital=capital,
             allowance=positions.amount("allowance", default=0.0),
         )
@@ -145,20 +148,27 @@ class CapitalProjection(CapitalStep):
     def _lines(self, sources: Sources, periods: int) -> tuple[Lines, int]:
         """With how far the charge-off rates reach."""
         year, books = sources.positions.year, self.portfolios.items()
+        loans = {name: sources.positions.amount(f"loans_{name}") for name in self.portfolios}
         rates = [
-            sources.line(each.chargeoff_rate, f"'chargeoff_rate' of {name}", periods) for name, each in books
+            sources.line(each.chargeoff_rate, f"'chargeoff_rate' of {name}", periods, loans[name])
+            for name, each in books
         ]
 
         def read(series: Expression, key: str) -> Floats:
             return sources.line(series, f"'{key}'", periods)[0]
+
+        def growth(series: Expression, of: Floats | None = None) -> Floats:
+            return sources.line(
+                Expression("0") if self.constant_balance_sheet else series, "'growth'", periods, of
+            )[0]
 
         dividends = None if self.dividends is None else read(self.dividends, "dividends") / year
         if dividends is not None and (dividends < 0).any():
             raise ModelError(f"'dividends' ({self.dividends}) is negative. Give amounts of 0 or more.")
         lines = Lines(
             chargeoffs=np.array([values for values, _ in rates]) / year,
-            loan_growth=np.array([read(each.growth or self.growth, "growth") for _, each in books]),
-            other_growth=read(self.growth, "growth"),
+            loan_growth=np.array([growth(each.growth or self.growth, loans[name]) for name, each in books]),
+            other_growth=growth(self.growth),
             revenue=read(self.revenue_rate, "revenue_rate") / year,
             other_losses=read(self.other_loss_rate, "other_loss_rate") / year,
             dividends=dividends,

@@ -1,4 +1,11 @@
-from estimation.kinds.banks.shared.tables import PATH, PORTFOLIO, STATISTICS, projection_tables, standard
+from estimation.kinds.banks.shared.tables import (
+    CONSTANT,
+    PATH,
+    PORTFOLIO,
+    STATISTICS,
+    projection_tables,
+    standard,
+)
 from estimation.tables import SCENARIO, TableType, amount, fraction
 
 _FLOWS = {
@@ -22,6 +29,7 @@ TABLES = (
         standard("car") | {"leverage_ratio": fraction("Capital / exposure")} | _LOSS_RATE,
     ),
     STATISTICS,
+    CONSTANT,
     TableType(
         "portfolios",
         "The system's losses in each portfolio.",

@@ -38,6 +38,12 @@ class Categories:
     def shares(self) -> Floats:
         return np.asarray(self.loans / self.loans.sum(axis=0))
 
+    @property
+    def rate_on_npl(self) -> float:
+        """The system's provisions over its substandard, doubtful and loss loans."""
+        worst = slice(CATEGORIES.index("substandard"), None)
+        return float(self.provisions[worst].sum() / self.loans[worst].sum())
+
 
 def read_categories(positions: Positions) -> Categories:
     names = [f"{total}_{each}" for total in ("loans", "provisions") for each in CATEGORIES]
@@ -77,5 +83,5 @@ def category_findings(categories: Categories, npl: Floats, cuts: Mapping[str, Fl
         yield CATEGORY_SHARES_CUT.warning(
             "The models of the loan categories disagree with those of NPLs, and would leave a negative "
             f"share for {cases}. The shares are cut to fit the projected NPLs. Try a driver that lags as "
-            "NPLs do, or remove 'category_shares'."
+            "NPLs do. Without 'category_shares' impaired loans keep their mix, which understates provisions."
         )

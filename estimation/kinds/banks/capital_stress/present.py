@@ -34,6 +34,7 @@ def present(view: StepView) -> list[Block]:
         ),
         *banks.paths_figure(view),
         *banks.counts_figure(view),
+        *banks.constant_table(view),
         *banks.bridge_table(view, _FLOWS),
         *banks.bridge_figure(view, _FLOWS),
         *banks.spread_figure(view),
@@ -55,9 +56,15 @@ def _driver(view: StepView, option: str) -> str | None:
 
 def _growth(view: StepView) -> str:
     option = view.option("credit_growth")
+    if view.option("constant_balance_sheet"):
+        return "Loans are constant."
     if isinstance(option, dict):
-        floor = option.get("floor")
-        bound = f", but by no less than {percent(floor)} a period" if isinstance(floor, int | float) else ""
+        limits = [
+            f"no {word} than {percent(limit)}"
+            for word, key in (("less", "floor"), ("more", "ceiling"))
+            if isinstance(limit := option.get(key), int | float)
+        ]
+        bound = f", but by {listing(limits)} a period" if limits else ""
         driver = _driver(view, "credit_growth")
         return (
             f"Each bank's loans grow with “{driver}” by its own regression, or at its historical mean if the "
@@ -86,7 +93,8 @@ def _capital(view: StepView) -> str:
         f"interest. Each year, {stopped} are written off at {rate(view, 'writeoff_rate')}, and their rise "
         f"since {wording.origin(view)} loses interest at {rate(view, 'interest_rate')}. A profit is taxed "
         f"at {rate(view, 'tax_rate')}, and {rate(view, 'retention')} of the rest is kept; a loss falls on "
-        f"capital in full. New loans have a risk weight of {usual}{f' ({exceptions})' if others else ''}."
+        f"capital in full. {wording.restriction(view)}New loans have a risk weight of "
+        f"{usual}{f' ({exceptions})' if others else ''}."
     )
 
 

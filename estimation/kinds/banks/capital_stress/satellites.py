@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Self
 
 import numpy as np
+from pydantic import model_validator
 
 from estimation.data.dataset import Dataset
 from estimation.data.future import Future
@@ -42,6 +44,14 @@ class GrowthSatellite(Satellite):
 
     floor: Growth | None = None
     """The lowest growth, a fraction a period. With 0, no bank can raise its capital ratio by shrinking."""
+    ceiling: Growth | None = None
+    """The highest. A new bank's first periods can give it a growth that no bank keeps up."""
+
+    @model_validator(mode="after")
+    def _is_a_range(self) -> Self:
+        if self.floor is not None and self.ceiling is not None and self.ceiling < self.floor:
+            raise ValueError("'ceiling' is below 'floor'. Swap them.")
+        return self
 
 
 @dataclass(frozen=True)

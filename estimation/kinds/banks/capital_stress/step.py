@@ -19,9 +19,11 @@ from estimation.kinds.banks.capital_stress.satellites import (
     read_history,
     share_changes,
 )
+from estimation.kinds.banks.shared.defaults import Trial, unstated, weight_trials
 from estimation.kinds.banks.shared.options import Growth, ProvisioningRate, RiskWeight, basel_i_weight
+from estimation.kinds.banks.shared.plausibility import DIVIDENDS_UNDER_MINIMUM
 from estimation.kinds.banks.shared.positions import Positions
-from estimation.kinds.banks.shared.step import CapitalStep
+from estimation.kinds.banks.shared.step import CAPITAL_STEP_FINDINGS, CapitalStep, Projected
 from estimation.maths.numerics.arrays import Floats
 from estimation.maths.numerics.rounding import exceeds, without_noise
 from estimation.maths.stress import capital
@@ -29,7 +31,7 @@ from estimation.maths.stress.accounts import Accounts, compounded
 from estimation.maths.stress.capital import CapitalOpening, Quality, WeightedCredit
 from estimation.spec.expressions import Fraction
 from estimation.spec.options import Text
-from estimation.steps.base import Context, Output
+from estimation.steps.base import Context
 from estimation.words import count, suggestion
 
 PROVISIONS_EXHAUSTED = FindingType("provisions_exhausted", "A release stopped when no provisions were left.")
@@ -52,7 +54,7 @@ class CapitalStress(CapitalStep):
     The data need `loans`, `capital`, `rwa` and `net_revenue` (a year's, before provisions and tax).
     """
 
-    without_relief = "To see the losses alone, give 'credit_growth' as a number."
+    shared_findings = (*CAPITAL_STEP_FINDINGS, DIVIDENDS_UNDER_MINIMUM)
 
     npl: Annotated[dict[Text, Source], Field(min_length=1), BeforeValidator(_by_portfolio)]
     """The `npl_projection` step or `{ratio, loans}`, or one of these for each portfolio. Without `scenarios`,
@@ -73,6 +75,8 @@ class CapitalStress(CapitalStep):
     """The tax on a period's profit."""
     retention: Fraction
     """The share of a profit that is kept. A loss is always borne in full."""
+    restrict_dividends: bool = False
+    """Whether dividends are cut so that none takes a bank under `minimum_car`, or is paid while it is."""
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
@@ -88,7 +92,7 @@ class CapitalStress(CapitalStep):
             )
         return self
 
-    def run(self, context: Context) -> Output:
+    def project(self, context: Context) -> Projected:
         positions = self.positions(context)
         opening = self._opening(positions)
         book = read_portfolios(context, self.npl, positions, list(map(str, self.scenarios)), self.horizon)
@@ -113,31 +117,46 @@ class CapitalStress(CapitalStep):
             *growth_model.findings,
             *category_model.findings,
         ]
-        return self.output(positions, accounts, tables, findings)
+        return Projected(positions, accounts, tables, findings)
+
+    def trials(self, positions: Positions) -> Iterator[Trial]:
+        yield from unstated(self, tax_rate=Fraction("0.25"), writeoff_rate=_WriteoffRate("0.3"))
+        yield from weight_trials(
+            (name for name in self.npl if name not in self.risk_weights),
+            lambda name: {"risk_weights": self.risk_weights | {name: 0.5}},
+        )
+        if not (self.category_shares or self.provisioning_rate):
+            rate = ProvisioningRate(f"{read_categories(positions).rate_on_npl:.2g}")
+            yield Trial(
+                "impaired loans keep their mix of categories, where in a slump they move to the worse ones",
+                f"'provisioning_rate: {rate}', the rate on substandard, doubtful and loss loans,",
+                {"provisioning_rate": rate},
+            )
 
     def _opening(self, positions: Positions) -> CapitalOpening:
         year = positions.year
         funds, rwa = positions.capital()
         return CapitalOpening(
             capital=funds,
-            rwa=rwa + positions.market_rwa(self.minimum_car),
+            rwa=rwa + positions.market_rwa(),
             net_revenue=positions.signed("net_revenue") / year,
             interest_rate=positions.fraction(self.interest_rate, "interest_rate") / year,
             writeoff_rate=positions.fraction(self.writeoff_rate, "writeoff_rate") / year,
             ledger=positions.ledger(self.tax_rate, self.retention),
+            payout_floor=self.minimum_car if self.restrict_dividends else None,
         )
 
     def _growth(
         self, context: Context, positions: Positions, scenarios: list[str]
     ) -> tuple[dict[str, Floats], Fitted]:
-        option = self.credit_growth
+        option = 0.0 if self.constant_balance_sheet else self.credit_growth
         if not isinstance(option, GrowthSatellite):
             growth = np.full((len(positions.banks), self.horizon), option)
             return dict.fromkeys(scenarios, growth), Fitted()
         history = read_history(context, option, positions, scenarios, self.horizon)
         paths, fitted = credit_growth(history, positions, context.significance)
         floor = -1.0 if option.floor is None else option.floor
-        return {name: np.maximum(path, floor) for name, path in paths.items()}, fitted
+        return {name: np.clip(path, floor, option.ceiling) for name, path in paths.items()}, fitted
 
     def _quality(
         self, context: Context, positions: Positions, credit: Mapping[str, WeightedCredit]

@@ -1,5 +1,6 @@
 from estimation.kinds.banks.shared.tables import (
     BANK,
+    CONSTANT,
     PATH,
     PORTFOLIO,
     STATISTICS,
@@ -27,6 +28,7 @@ TABLES = (
         standard("npl_ratio", "car", "roa"),
     ),
     STATISTICS,
+    CONSTANT,
     TableType(
         "ratios",
         "The quality of the system's loans.",

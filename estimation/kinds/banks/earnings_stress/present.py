@@ -7,7 +7,7 @@ from estimation.report import numbers
 from estimation.report.blocks import Block, Cell, Group, Span, Table
 from estimation.report.tabulation import by_scenario, money_digits, tabulate, under
 from estimation.report.view import Rows, StepView, Value
-from estimation.words import percent
+from estimation.words import count, percent
 
 _SOURCES = {
     "margin_gained": ("Margin on new loans", 1),
@@ -29,6 +29,7 @@ def present(view: StepView) -> list[Block]:
         *banks.paths_figure(view, ["npl_ratio"], key="npl_ratio"),
         *banks.paths_figure(view, ["roa", "car"]),
         *banks.counts_figure(view),
+        *banks.constant_table(view),
         *banks.bridge_table(view, EARNINGS_FLOWS),
         *banks.bridge_figure(view, EARNINGS_FLOWS),
         *banks.spread_figure(view),
@@ -76,8 +77,14 @@ def _income(view: StepView) -> Table:
         note=f"In {wording.money_unit(view)}, summed over the banks. Rows in percent give the change as a "
         "share of opening earnings, where earnings are lowest and at the end. Earnings are a year's. Each "
         "period adds to them the margin on new loans, less the interest and the provisions that new NPLs "
-        "cost. As in the method's source, these changes use one period's interest rates.",
+        f"cost. {_interest(view)}",
     )
+
+
+def _interest(view: StepView) -> str:
+    if months := view.option("interest_months"):
+        return f"These changes count {count(int(str(months)), 'month')} of interest."
+    return "As in the method's source, these changes use one period's interest rates."
 
 
 def _shares(system: Rows, effects: Rows) -> list[list[Cell]]:
@@ -123,14 +130,20 @@ def _buffer(view: StepView) -> str:
     buffer = view.option("dynamic_provisions")
     if not isinstance(buffer, dict):
         return "No dynamic buffer is used."
+    size = (
+        f"It opens at {view.label(str(buffer['size']))}, and releases refill it first."
+        if buffer.get("size")
+        else "Its size is not limited."
+    )
     return (
         f"The dynamic buffer bears {percent(float(str(buffer['relief'])))} of a bank's provisions in each "
-        f"period in which this holds: {buffer['when']}. Its size is not limited."
+        f"period in which this holds: {buffer['when']}. {size}"
     )
 
 
 def _rules(view: StepView) -> Table:
     charged = "each fall of earnings" + (" to a new low" if view.option("losses") == "new_lows" else "")
+    opening = " and any opening loss that lasts" if view.option("charge_opening_loss") else ""
     rates = {"interest_rate": "Interest rate", "margin": "Margin", "provisioning_rate": "Provisioning rate"}
     return tabulate(
         view,
@@ -138,9 +151,10 @@ def _rules(view: StepView) -> Table:
         under(label="Portfolio", **rates, risk_weight="Risk weight"),
         key="rules",
         title="Rules of the earnings stress",
-        note="In percent, averaged over the banks by their opening loans; interest and margin are "
-        "a year's. Assets grow with loans, and risk-weighted assets with weighted loans; market risk is "
-        f"constant. Capital bears {charged} below zero, and no profit is added to it. {_buffer(view)}",
+        note="In percent, averaged over the banks by their opening loans; interest and margin are a "
+        "year's. Assets grow with loans, and risk-weighted assets with weighted loans; market risk is "
+        f"constant. Capital bears {charged} below zero{opening}, and no profit is added to it. "
+        f"{_buffer(view)}",
         supporting=True,
     )
 

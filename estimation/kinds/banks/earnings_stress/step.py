@@ -1,4 +1,4 @@
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Annotated, Self
 
@@ -6,7 +6,8 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from estimation.data.future import Future
-from estimation.findings import Finding, FindingType
+from estimation.kinds.banks.earnings_stress.findings import calendar_findings, earnings_findings
+from estimation.kinds.banks.shared.defaults import Trial, weight_trials
 from estimation.kinds.banks.shared.earnings import (
     NPL_STAYS_ZERO,
     RATE_IMPLAUSIBLE,
@@ -16,26 +17,22 @@ from estimation.kinds.banks.shared.earnings import (
     read_rules,
 )
 from estimation.kinds.banks.shared.earnings_options import DynamicProvisions, EarningsPortfolio, PortfolioName
-from estimation.kinds.banks.shared.findings import CAPITAL_FINDINGS, GROWTH_IMPLAUSIBLE, NPL_ABOVE_LOANS
 from estimation.kinds.banks.shared.growth import (
     forecast_source,
     growth_findings,
     read_growth,
     scenario_sources,
 )
+from estimation.kinds.banks.shared.options import BankRiskWeight, ProvisioningRate
 from estimation.kinds.banks.shared.positions import Positions
 from estimation.kinds.banks.shared.rows import by_period, row_of
-from estimation.kinds.banks.shared.step import CapitalStep
+from estimation.kinds.banks.shared.step import CAPITAL_STEP_FINDINGS, CapitalStep, Projected
 from estimation.maths.numerics.arrays import Floats, lagged
-from estimation.maths.numerics.rounding import exceeds, first_lowest, without_noise
 from estimation.maths.stress.accounts import ratio
-from estimation.maths.stress.earnings import Credit, EarningsProjection, LossRule
-from estimation.steps.base import Context, Output, Table
+from estimation.maths.stress.earnings import EarningsProjection, LossRule
+from estimation.steps.base import Context, Table
 from estimation.steps.outlook import Outlooks
-from estimation.words import count, listing
-
-BUFFER_UNUSED = FindingType("buffer_unused", "The dynamic buffer bears nothing under any scenario.")
-SYSTEM_IN_LOSS = FindingType("system_in_loss", "The banking system as a whole makes a loss.")
+from estimation.words import listing
 
 
 class EarningsStress(CapitalStep):
@@ -46,8 +43,7 @@ class EarningsStress(CapitalStep):
     """
 
     answers_to = EarningsName
-    without_relief = "The method retains no profit and has fixed risk weights, so read it with ROA too."
-    shared_findings = (*CAPITAL_FINDINGS, GROWTH_IMPLAUSIBLE, NPL_STAYS_ZERO, RATE_IMPLAUSIBLE)
+    shared_findings = (*CAPITAL_STEP_FINDINGS, NPL_STAYS_ZERO, RATE_IMPLAUSIBLE)
 
     portfolios: Annotated[dict[PortfolioName, EarningsPortfolio], Field(min_length=1)]
     """The portfolios, which together make up the banks' loans."""
@@ -55,6 +51,12 @@ class EarningsStress(CapitalStep):
     """The dynamic buffer and its trigger. By default there is none."""
     losses: LossRule = "every_fall"
     """What capital bears: every fall of earnings below zero, or only the falls to `new_lows`."""
+    charge_opening_loss: bool = False
+    """Whether capital also bears, period by period, a loss that a bank opens with, for as long as it
+    lasts."""
+    interest_months: Annotated[int, Field(ge=1, le=12)] | None = None
+    """The months of interest by which a change in loans or NPLs moves annual earnings. By default, a
+    period's."""
 
     @model_validator(mode="after")
     def _has_growth(self) -> Self:
@@ -65,30 +67,57 @@ class EarningsStress(CapitalStep):
             )
         return self
 
-    def run(self, context: Context) -> Output:
+    def project(self, context: Context) -> Projected:
         positions = self.positions(context)
+        a_year = 12 / self.interest_months if self.interest_months else positions.year
+        books, rules = (
+            read_books(positions, list(self.portfolios)),
+            read_rules(positions, self.portfolios, a_year),
+        )
         model = EarningsModel(
             positions,
             tuple(self.portfolios),
-            read_books(positions, list(self.portfolios), self.minimum_car),
-            read_rules(positions, self.portfolios, self.losses),
+            books,
+            replace(rules, losses=self.losses, opening_loss_share=self.charge_opening_loss / positions.year),
             self.dynamic_provisions,
             self.horizon,
             self.minimum_car,
             self.money_unit,
+            a_year,
+            self.constant_balance_sheet,
         )
         projections, findings = {}, list(model.findings())
         for scenario, future in self.futures(context, positions).items():
             npl_growth, credit_growth = self._growth(context, positions, scenario, future)
             projections[scenario] = model.project(npl_growth, credit_growth, future)
             findings += growth_findings(scenario, self.portfolios, npl_growth, credit_growth)
-        findings += self._findings(positions, projections)
+        findings += earnings_findings(model, projections)
+        findings += () if self.interest_months else calendar_findings(positions.year)
         tables: dict[str, Table] = {
             "portfolios": [row for each in projections.items() for row in _portfolios(model, *each)],
             "rules": list(self._rules(model)),
         }
         accounts = {scenario: projection.accounts for scenario, projection in projections.items()}
-        return self.output(positions, accounts, tables, findings, replace(model, accounts=accounts))
+        return Projected(positions, accounts, tables, findings, replace(model, accounts=accounts))
+
+    def trials(self, positions: Positions) -> Iterator[Trial]:
+        def changed(names: Iterable[str], **keys: object) -> dict[str, object]:
+            return {
+                "portfolios": {
+                    name: each.model_copy(update=keys if name in names else {})
+                    for name, each in self.portfolios.items()
+                }
+            }
+
+        yield from weight_trials(
+            (name for name, each in self.portfolios.items() if not each.risk_weight),
+            lambda name: changed([name], risk_weight=BankRiskWeight("0.5")),
+        )
+        if lacking := [
+            name for name, each in self.portfolios.items() if "provisioning_rate" not in each.model_fields_set
+        ]:
+            half = changed(lacking, provisioning_rate=ProvisioningRate("0.5"))
+            yield Trial("new NPLs are provided for in full", "'provisioning_rate: 0.5'", half)
 
     def _growth(self, context: Context, positions: Positions, scenario: str, future: Future) -> Floats:
         """Of NPLs and of loans, each portfolios by banks by periods."""
@@ -100,11 +129,14 @@ class EarningsStress(CapitalStep):
                 sources = [forecast_source(positions, step, outlooks, scenario, self.horizon)]
             stocks = f"npl_{name}", f"loans_{name}"
             growth.append([read_growth(positions, sources, stock, self.horizon) for stock in stocks])
-        return np.stack(growth, axis=1)
+        of_npl, of_loans = np.stack(growth, axis=1)
+        if self.constant_balance_sheet:  # Each NPL ratio keeps its path.
+            return np.stack([np.nan_to_num(ratio(1 + of_npl, 1 + of_loans) - 1), np.zeros_like(of_loans)])
+        return np.stack([of_npl, of_loans])
 
     def _rules(self, model: EarningsModel) -> Iterator[dict[str, object]]:
         """The banks' rates, a year, averaged by their opening loans."""
-        rules, a_year = model.rules, model.positions.year
+        rules, a_year = model.rules, model.interest_periods
         rates = {
             "interest_rate": a_year * rules.rate,
             "margin": a_year * rules.margin,
@@ -116,43 +148,6 @@ class EarningsStress(CapitalStep):
         for at, (name, portfolio) in enumerate(self.portfolios.items()):
             keys = {"portfolio": name, "label": portfolio.label or name.replace("_", " ").capitalize()}
             yield keys | {key: mean[at] for key, mean in means.items()}
-
-    def _findings(
-        self, positions: Positions, projections: Mapping[str, EarningsProjection]
-    ) -> Iterator[Finding]:
-        for scenario, projection in projections.items():
-            yield from _system_in_loss(positions, scenario, projection.accounts.amounts["earnings"])
-            yield from _portfolio_overrun(scenario, list(self.portfolios), projection.credit)
-        is_used = any(projection.effects["buffer_used"].any() for projection in projections.values())
-        if self.dynamic_provisions and not is_used:
-            yield BUFFER_UNUSED.note(
-                f"The dynamic buffer bears nothing under any scenario. Check that its trigger, "
-                f"{self.dynamic_provisions.when}, can hold in the projection."
-            )
-
-
-def _system_in_loss(positions: Positions, scenario: str, earnings: Floats) -> Iterator[Finding]:
-    total = without_noise(earnings.sum(axis=0), np.abs(earnings).sum(axis=0))
-    worst = first_lowest(total[1:]) + 1
-    if total[worst] < 0:
-        message = (
-            f"Under '{scenario}', the system as a whole makes a loss. It is deepest in "
-            f"{positions.period + worst}, with {(earnings[:, worst] < 0).sum()} of "
-            f"{count(len(earnings), 'bank')} in loss."
-        )
-        beyond = " That is the last period: a longer 'horizon' may show worse." * (worst == len(total) - 1)
-        yield SYSTEM_IN_LOSS.warning(message + beyond)
-
-
-def _portfolio_overrun(scenario: str, portfolios: Sequence[str], credit: Credit) -> Iterator[Finding]:
-    """A bank's totals can hide this."""
-    above = exceeds(credit.npl, credit.loans)
-    if above.any() and not exceeds(credit.npl.sum(axis=0), credit.loans.sum(axis=0)).any():
-        names = listing(name for name, each in zip(portfolios, above, strict=True) if each.any())
-        yield NPL_ABOVE_LOANS.warning(
-            f"Under '{scenario}', some bank's projected NPLs exceed its loans in {names}, which overstates "
-            "its losses. Check the scenario's units, or shorten the horizon."
-        )
 
 
 def _portfolios(

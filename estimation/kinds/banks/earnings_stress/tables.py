@@ -1,4 +1,5 @@
 from estimation.kinds.banks.shared.tables import (
+    CONSTANT,
     EARNINGS_EFFECTS,
     EARNINGS_TABLES,
     PATH,
@@ -11,6 +12,7 @@ from estimation.tables import SCENARIO, TableType, fraction, text
 TABLES = (
     *EARNINGS_TABLES,
     STATISTICS,
+    CONSTANT,
     TableType(
         "portfolios",
         "The system by portfolio, with effects summed since the opening. A null portfolio is the total.",

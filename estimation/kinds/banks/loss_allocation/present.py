@@ -23,6 +23,7 @@ def present(view: StepView) -> list[Block]:
         _summary(view),
         _distribution(view),
         banks.system_table(view),
+        *banks.constant_table(view),
         *banks.bridge_table(view, _FLOWS),
         *banks.shortfall_table(view),
         *_banks(view),

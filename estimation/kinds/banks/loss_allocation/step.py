@@ -1,5 +1,6 @@
 """The `loss_allocation` step. Its parts are in `estimation.kinds.banks.loss_allocation`."""
 
+from collections.abc import Iterator
 from typing import Annotated
 
 import numpy as np
@@ -11,11 +12,13 @@ from estimation.errors import ModelError
 from estimation.kinds.banks.loss_allocation.findings import path_findings
 from estimation.kinds.banks.loss_allocation.options import SystemCredit
 from estimation.kinds.banks.loss_allocation.rows import Losses, bank_loss_rows, distribution_rows, loss_rows
+from estimation.kinds.banks.shared.defaults import Trial, unstated, weight_trials
 from estimation.kinds.banks.shared.growth import forecast_source
 from estimation.kinds.banks.shared.models import MarketName, MarketResult, basic_capital
 from estimation.kinds.banks.shared.options import Share, basel_i_weight
+from estimation.kinds.banks.shared.plausibility import DIVIDENDS_UNDER_MINIMUM
 from estimation.kinds.banks.shared.positions import Positions
-from estimation.kinds.banks.shared.step import CapitalStep
+from estimation.kinds.banks.shared.step import CAPITAL_STEP_FINDINGS, CapitalStep, Projected
 from estimation.maths.numerics.arrays import Floats
 from estimation.maths.stress import allocation
 from estimation.maths.stress.accounts import Accounts
@@ -23,7 +26,7 @@ from estimation.maths.stress.allocation import AllocationOpening, CreditPaths
 from estimation.maths.stress.yield_curve import MONTHS_A_YEAR
 from estimation.spec.expressions import Expression, Fraction
 from estimation.spec.options import Horizon
-from estimation.steps.base import Context, Output
+from estimation.steps.base import Context
 from estimation.steps.outlook import Outlooks
 from estimation.words import listing, suggestion
 
@@ -35,7 +38,7 @@ class LossAllocation(CapitalStep):
     provisions and tax) and `net_income`.
     """
 
-    without_relief = "To deny banks that relief, set 'rwa_may_fall: false'."
+    shared_findings = (*CAPITAL_STEP_FINDINGS, DIVIDENDS_UNDER_MINIMUM)
 
     credit: SystemCredit
     """The system's paths. Without `scenarios`, the step takes those of its `forecast`."""
@@ -49,12 +52,14 @@ class LossAllocation(CapitalStep):
     """The tax on a year's profit."""
     retention: Fraction = Fraction("1")
     """The share of a year's profit that is kept. A loss is always borne in full."""
+    restrict_dividends: bool = False
+    """Whether dividends are cut so that none takes a bank under `minimum_car`, or is paid while it is."""
     rwa_may_fall: bool = True
     """Whether shrinking loans take a bank's risk-weighted assets below their opening level."""
     minimum_car: Annotated[Share, Field(gt=0)] = 0.08
-    """The minimum capital ratio. The charge `market_risk`, divided by it, is added to RWA."""
+    """The minimum capital ratio."""
 
-    def run(self, context: Context) -> Output:
+    def project(self, context: Context) -> Projected:
         positions = self.positions(context)
         year = positions.year
         if self.horizon < year:
@@ -89,9 +94,19 @@ class LossAllocation(CapitalStep):
             "bank_losses": bank_loss_rows(losses, capital, year, positions),
             "distribution": distribution_rows(accounts, capital, year, positions),
         }
-        return self.output(
+        return Projected(
             positions, accounts, tables, list(path_findings(list(self.credit.portfolios), paths, year))
         )
+
+    def trials(self, positions: Positions) -> Iterator[Trial]:
+        books = self.credit.portfolios
+
+        def halved(name: str) -> dict[str, object]:
+            changed = books | {name: books[name].model_copy(update={"risk_weight": 0.5})}
+            return {"credit": self.credit.model_copy(update={"portfolios": changed})}
+
+        yield from unstated(self, tax_rate=Fraction("0.25"), retention=Fraction("0.5"))
+        yield from weight_trials((name for name, each in books.items() if each.risk_weight is None), halved)
 
     def _opening(self, positions: Positions) -> AllocationOpening:
         capital, rwa = positions.capital()
@@ -99,11 +114,12 @@ class LossAllocation(CapitalStep):
             equity=positions.signed("equity"),
             capital=capital,
             credit_rwa=rwa,
-            market_rwa=positions.market_rwa(self.minimum_car),
+            market_rwa=positions.market_rwa(),
             earnings=positions.signed("net_income"),
             net_revenue=positions.signed("net_revenue"),
             ledger=positions.ledger(self.tax_rate, self.retention, positions.year),
             rwa_may_fall=self.rwa_may_fall,
+            payout_floor=self.minimum_car if self.restrict_dividends else None,
         )
 
     def _book(self, positions: Positions) -> Floats:
@@ -153,7 +169,10 @@ class LossAllocation(CapitalStep):
                 rows.append(path)
             return np.array(rows)
 
-        return CreditPaths(read("growth"), read("provisions"), read("writeoffs"))
+        growth = read("growth")
+        return CreditPaths(
+            0 * growth if self.constant_balance_sheet else growth, read("provisions"), read("writeoffs")
+        )
 
     def _market(self, context: Context, positions: Positions, scenario: str, year: int) -> dict[str, Floats]:
         if self.market is None:

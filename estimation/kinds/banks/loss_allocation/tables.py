@@ -1,5 +1,6 @@
 from estimation.kinds.banks.shared.tables import (
     BANK,
+    CONSTANT,
     LOSS,
     PATH,
     RATIO,
@@ -15,6 +16,7 @@ _RISK = {"risk": key("`market`, `credit` or `total`"), "source": key("Market ris
 TABLES = (
     *projection_tables(standard("loans", "equity", "capital", "rwa", "earnings"), standard("car", "roe")),
     STATISTICS,
+    CONSTANT,
     TableType("losses", "The system's losses in the first year, before tax.", SCENARIO, _RISK, LOSS),
     TableType(
         "bank_losses", "Each bank's losses in the first year, before tax.", SCENARIO, BANK, _RISK, LOSS

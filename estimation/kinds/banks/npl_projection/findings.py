@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from itertools import combinations
+from typing import get_args
 
 import numpy as np
 
 from estimation.data.future import Future
+from estimation.errors import ModelError
 from estimation.findings import Finding, FindingType
 from estimation.kinds.banks.npl_projection.projector import ProjectedRatios, Projector
 from estimation.maths.numerics.arrays import Flags, Floats
-from estimation.steps.findings import SCENARIO_WITHOUT_EFFECT
+from estimation.maths.numerics.forward import Anchor
 from estimation.words import count
 
 EXPLOSIVE_BANKS = FindingType("explosive_banks", "Some banks' projected paths run away.")
@@ -45,27 +46,45 @@ def projection_findings(
             f"The model takes the NPL ratio below 0 or above 1 for {_which(clipped, loans)}. It is cut off "
             "there. A model of the ratio's logit stays within the bounds."
         )
-    for (first, one), (second, other) in combinations(projections.items(), 2):
-        if np.array_equal(one.ratios, other.ratios):
-            yield SCENARIO_WITHOUT_EFFECT.warning(
-                f"The scenarios '{first}' and '{second}' give the same NPL ratios: within the horizon they "
-                "do not differ in anything that the model reads. Check their series and the rules under "
-                "'regressors', or lengthen the horizon."
-            )
 
 
 def drift_findings(projector: Projector, future: Future, loans: Floats) -> Iterator[Finding]:
-    """A bank's effect is that of its whole history, which may say little about the bank that it is now."""
-    if projector.has_feedback or projector.rules.anchor == "always":
+    """A bank's effect is that of its whole history, and its last residual that of one period."""
+    if projector.has_feedback or not (drifts := _drifts(projector, future)).any():
         return
+    cause = (
+        "as 'anchor: always' repeats its last residual in every period"
+        if projector.rules.anchor == "always"
+        else "as it returns to the level that the model gives the bank"
+    )
+    others = {anchor: _drifting_under(anchor, projector, future) for anchor in get_args(Anchor)}
+    best = min(others, key=others.__getitem__)
+    remedy = (
+        f"With 'anchor: {best}' it is so for {count(others[best], 'bank') if others[best] else 'no bank'}."
+        if others[best] < drifts.sum()
+        else "No other anchor does better. Check those banks' last values, or fit on a more recent sample."
+    )
+    yield RATIOS_DRIFT.warning(
+        f"With no change in any regressor, the NPL ratio would more than double or halve for "
+        f"{_which(drifts, loans)}, {cause}. That is no effect of a scenario. {remedy}"
+    )
+
+
+def _drifts(projector: Projector, future: Future) -> Flags:
     opening, closing = projector.opening, projector.without_news(future)
     higher, lower = np.maximum(opening, closing), np.minimum(opening, closing)
-    if (drifts := (higher > 2 * lower) & (higher - lower > _NOTICEABLE)).any():
-        yield RATIOS_DRIFT.warning(
-            f"With no change in any regressor, the NPL ratio would more than double or halve for "
-            f"{_which(drifts, loans)}, as it returns to the level that the model gives the bank. That is no "
-            "effect of a scenario. To keep each bank near its present level, set 'anchor: always'."
+    return np.asarray((higher > 2 * lower) & (higher - lower > _NOTICEABLE))
+
+
+def _drifting_under(anchor: Anchor, projector: Projector, future: Future) -> int:
+    try:
+        return int(
+            _drifts(
+                replace(projector, rules=projector.rules.model_copy(update={"anchor": anchor})), future
+            ).sum()
         )
+    except ModelError:  # Some bank has no last residual.
+        return len(projector.opening)
 
 
 def _which(flags: Flags, loans: Floats) -> str:

@@ -7,6 +7,7 @@ from scipy import special
 
 from estimation.data.dataset import Dataset
 from estimation.data.future import Future
+from estimation.data.inversion import with_logits
 from estimation.errors import ModelError
 from estimation.maths.numerics.arrays import Floats
 from estimation.spec.expressions import Expression
@@ -50,7 +51,7 @@ def ratio_link(dataset: Dataset, dependent: Expression, ratio: Expression | None
         gaps = np.abs(special.expit(dataset.evaluate(dependent)) - dataset.evaluate(ratio))
         return RatioLink(dependent, ratio, _is_logit(dataset, dependent.tree) and not (gaps > 1e-12).any())
     definition = dataset.as_variable(dependent).definition or dependent
-    for node in (dependent.tree, *walk(definition.tree)):
+    for node in (dependent.tree, *walk(with_logits(definition.tree))):
         if _is_logit(dataset, node):
             return RatioLink(dependent, Expression(Apply("logistic", (node,))), node is dependent.tree)
     raise ModelError(
@@ -62,6 +63,7 @@ def ratio_link(dataset: Dataset, dependent: Expression, ratio: Expression | None
 def _is_logit(dataset: Dataset, node: Node) -> bool:
     if isinstance(node, Name) and (definition := dataset.variable(node.name).definition):
         node = definition.tree
+    node = with_logits(node)
     return isinstance(node, Apply) and node.operation == "logit"
 
 

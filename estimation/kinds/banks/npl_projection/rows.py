@@ -24,11 +24,20 @@ def equation_rows(projector: Projector, projection: ProjectedRatios) -> Rows:
     structure, terms, slopes = projector.structure, projector.terms, projector.slopes
     return rows_of(
         bank=projector.positions.banks,
+        intercept=projector.equation.intercepts[projector.positions.rows],
         persistence=structure.persistence(terms, slopes),
         largest_root=structure.largest_root(terms, slopes),
         stable=structure.stable(terms, slopes),
         last_residual=projection.last_residuals,
     )
+
+
+def slope_rows(projector: Projector) -> Rows:
+    return [
+        row
+        for bank, slopes in zip(projector.positions.banks, projector.slopes, strict=True)
+        for row in rows_of(bank=bank, term=projector.terms, estimate=slopes)
+    ]
 
 
 def effect_rows(projector: Projector, future: Future, loans: Floats) -> tuple[Rows, Rows]:

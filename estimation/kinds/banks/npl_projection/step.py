@@ -26,7 +26,7 @@ from estimation.kinds.banks.shared.futures import (
 from estimation.kinds.banks.shared.models import NplPaths, ProjectionName
 from estimation.kinds.banks.shared.positions import BANKS_LEFT, Positions
 from estimation.kinds.banks.shared.rows import Rows
-from estimation.kinds.banks.shared.step import BankStep
+from estimation.kinds.banks.shared.step import SANITY_FINDINGS, BankStep, Projected
 from estimation.kinds.panels.shared.model import Estimator, ForwardRules, PanelModel, PanelName
 from estimation.maths.numerics.arrays import Floats
 from estimation.maths.panel.mean_group import MeanGroupFit
@@ -34,6 +34,7 @@ from estimation.maths.stress.accounts import Accounts
 from estimation.spec.expressions import Expression, Fraction
 from estimation.spec.options import Text
 from estimation.steps.base import Context, Output
+from estimation.steps.sanity import SCENARIO_TERM_LOST, lost_term_findings
 from estimation.words import count, suggestion
 
 BANKS_WITHOUT_LOANS = FindingType(
@@ -49,7 +50,15 @@ class NplProjection(ForwardRules, BankStep):
     """
 
     answers_to = ProjectionName
-    shared_findings = (BANKS_LEFT, NPL_ABOVE_LOANS, SCENARIO_BRIDGED, SCENARIO_OVERLAPS_SAMPLE, DUMMY_ENDS)
+    shared_findings = (
+        BANKS_LEFT,
+        NPL_ABOVE_LOANS,
+        SCENARIO_BRIDGED,
+        SCENARIO_OVERLAPS_SAMPLE,
+        DUMMY_ENDS,
+        SCENARIO_TERM_LOST,
+        *SANITY_FINDINGS,
+    )
 
     model: PanelName
     """The panel step. Its dependent variable is the NPL ratio or a transformation of it."""
@@ -89,12 +98,19 @@ class NplProjection(ForwardRules, BankStep):
                 row for each, paths in variants for row in rows.estimator_rows(each, paths, loans)
             ],
             "equations": rows.equation_rows(chosen, next(iter(projections.values()))),
+            "slopes": rows.slope_rows(chosen),
             "effects": [row for system, _ in effects for row in system],
             "bank_effects": [row for _, banks in effects for row in banks],
             **(rows.relationship_tables(chosen, driver, context.significance) if driver else {}),
         }
         findings = [
             *(each for future in given.values() for each in future.findings),
+            *lost_term_findings(
+                f"'{chosen.estimator.label}'",
+                chosen.estimator.specification.formula.terms,
+                chosen.estimator.fit.dropped_terms,
+                list(futures.values()),
+            ),
             *projection_findings(chosen, projections, loans),
             *shared_shock_findings(chosen, scenario, first, loans),
             *drift_findings(chosen, first, loans),
@@ -103,7 +119,9 @@ class NplProjection(ForwardRules, BankStep):
         ratios = {name: each.ratios for name, each in projections.items()}
         held = np.repeat(loans[:, np.newaxis], self.horizon + 1, axis=1)
         accounts = {name: Accounts({"loans": held, "npl": held * each}) for name, each in ratios.items()}
-        return self.output(positions, accounts, own_tables, findings, _paths(everyone, all_loans, ratios))
+        return Projected(
+            positions, accounts, own_tables, findings, _paths(everyone, all_loans, ratios)
+        ).output()
 
     def futures(self, context: Context, positions: Positions) -> dict[str, Future]:
         return {

@@ -11,6 +11,7 @@ from estimation.findings import Finding, FindingType
 from estimation.kinds.banks.shared.earnings import EarningsModel, EarningsName
 from estimation.kinds.banks.shared.findings import CAPITAL_FINDINGS, bank_findings
 from estimation.kinds.banks.shared.options import Growth, Share
+from estimation.kinds.banks.shared.ordering import CAPITAL_RATIO_FLATTERS, order_findings
 from estimation.kinds.banks.shared.rows import bank_tables
 from estimation.maths.stress.accounts import Accounts
 from estimation.maths.stress.reverse import BreakingPoint, breaking_point, highest_growth
@@ -57,7 +58,7 @@ class ReverseStress(Step):
     """
 
     default_section = "main"
-    shared_findings = CAPITAL_FINDINGS
+    shared_findings = (*CAPITAL_FINDINGS, CAPITAL_RATIO_FLATTERS)
 
     model: EarningsName
     """The `earnings_stress` step whose banks, rules and horizon are used."""
@@ -67,7 +68,8 @@ class ReverseStress(Step):
     """The growth rates of loans along the frontier."""
     at: Growth | None = None
     """The growth of loans at which the banks are shown. By default, its mean over as many past periods as the
-    horizon has, or the first of `credit_growth` if the data are too short."""
+    horizon has, or the first of `credit_growth` if the data are too short, or 0 if the model's balance sheet
+    is constant."""
     dynamic_provisions: bool = True
     """Whether the model's dynamic buffer, if it has one, may be used."""
     scenario: ScenarioName | None = None
@@ -87,7 +89,8 @@ class ReverseStress(Step):
         positions, scenario = model.positions, context.scenarios[self.scenario] if self.scenario else None
         steady = _SteadyGrowth(model, positions.future(scenario, model.horizon))
         past_loans, past_npl = _past_growth(model, "loans"), _past_growth(model, "npl")
-        chosen = next(growth for growth in (self.at, past_loans, *self.credit_growth) if growth is not None)
+        usual = 0.0 if model.is_constant else past_loans
+        chosen = next(growth for growth in (self.at, usual, *self.credit_growth) if growth is not None)
         measure = "roa" if self.target_car is None else "car"
         points = {
             growth: steady.solve(growth, measure, self.target_car or 0.0)
@@ -119,7 +122,14 @@ class ReverseStress(Step):
                 "trigger": model.buffer.when if model.buffer else None,
             }
         ]
-        return Output(tables, [*self._findings(points), *bank_findings(positions, shown, model.minimum_car)])
+        return Output(
+            tables,
+            [
+                *self._findings(points),
+                *order_findings(positions, shown),
+                *bank_findings(positions, shown, model.minimum_car),
+            ],
+        )
 
     def _findings(self, points: Mapping[float, BreakingPoint]) -> Iterator[Finding]:
         is_earnings = self.target_car is None

@@ -12,7 +12,15 @@ from estimation.kinds.banks.shared.earnings_options import DynamicProvisions, Ea
 from estimation.kinds.banks.shared.positions import Positions
 from estimation.maths.numerics.arrays import Floats
 from estimation.maths.stress.accounts import Accounts
-from estimation.maths.stress.earnings import Books, Credit, EarningsProjection, LossRule, Rules, grow, project
+from estimation.maths.stress.earnings import (
+    Books,
+    Credit,
+    EarningsProjection,
+    Rules,
+    grow,
+    limited_relief,
+    project,
+)
 from estimation.spec.expressions import Expression
 from estimation.spec.references import StepName
 from estimation.words import count, listing, percent
@@ -41,15 +49,24 @@ class EarningsModel:
     horizon: int
     minimum_car: float
     money_unit: str | None
+    interest_periods: float
+    """How many of the rates in `rules` make a year's."""
+    is_constant: bool
     accounts: Mapping[str, Accounts] = field(default_factory=dict)
     """The banks under the step's own scenarios, once it has run."""
 
     def project(self, npl_growth: Floats, credit_growth: Floats, future: Future) -> EarningsProjection:
         """`future` is that of the banks' data set, in which the buffer's trigger is read."""
         credit = grow(self.books, npl_growth, credit_growth)
-        relief = (
-            self.buffer.relief * self._triggered(self.buffer.when, credit, future) if self.buffer else 0.0
-        )
+        if not self.buffer:
+            return project(self.books, self.rules, credit)
+        relief = self.buffer.relief * self._triggered(self.buffer.when, credit, future)
+        if self.buffer.size:
+            size = self.positions.value(self.buffer.size)
+            self.positions.refuse(
+                size < 0, "the buffer's 'size' is negative", size, "Give amounts of 0 or more."
+            )
+            relief = limited_relief(self.rules, credit, relief, size)
         return project(self.books, self.rules, credit, relief)
 
     def _triggered(self, rule: Expression, credit: Credit, future: Future) -> Floats:
@@ -93,14 +110,14 @@ class EarningsModel:
                 "NPLs. NPLs grow in proportion, so it takes no loss under any scenario. Give it a small "
                 "opening amount if that is too kind."
             )
-        a_year = self.positions.year
+        a_year = self.interest_periods
         for key, rates in (("interest_rate", self.rules.rate), ("margin", self.rules.margin)):
             if (highest := a_year * float(rates.max())) > _DOUBTFUL_RATE:
                 message = f"A portfolio's '{key}' reaches {percent(highest)} a year."
                 yield RATE_IMPLAUSIBLE.warning(f"{message} If it is in percent, divide it by 100.")
 
 
-def read_books(positions: Positions, portfolios: Sequence[str], minimum_car: float) -> Books:
+def read_books(positions: Positions, portfolios: Sequence[str]) -> Books:
     loans, npl = positions.credit_by(portfolios)
     assets, (capital, rwa) = positions.assets(loans.sum(axis=0)), positions.capital()
     return Books(
@@ -110,24 +127,23 @@ def read_books(positions: Positions, portfolios: Sequence[str], minimum_car: flo
         earnings=positions.signed("ebt"),
         capital=capital,
         credit_rwa=rwa,
-        market_rwa=positions.market_rwa(minimum_car),
+        market_rwa=positions.market_rwa(),
     )
 
 
 def read_rules(
-    positions: Positions, portfolios: Mapping[PortfolioName, EarningsPortfolio], losses: LossRule
+    positions: Positions, portfolios: Mapping[PortfolioName, EarningsPortfolio], a_year: float
 ) -> Rules:
+    """Interest rates are divided by `a_year`."""
+
     def of_each(name: str, options: EarningsPortfolio) -> list[Floats]:
-        key = f"portfolios.{name}."
+        rates = {key: getattr(options, key) for key in ("interest_rate", "margin", "provisioning_rate")}
         return [
-            positions.fraction(options.interest_rate, key + "interest_rate"),
-            positions.fraction(options.margin, key + "margin"),
-            positions.fraction(options.provisioning_rate, key + "provisioning_rate"),
-            positions.fraction(options.weight(name), key + "risk_weight"),
+            positions.fraction(rate, f"portfolios.{name}.{key}", of=positions.amount(f"loans_{name}"))
+            for key, rate in (rates | {"risk_weight": options.weight(name)}).items()
         ]
 
     rate, margin, provisioning_rate, weight = np.stack(
         [of_each(*each) for each in portfolios.items()], axis=1
     )
-    a_year = positions.year
-    return Rules(rate / a_year, margin / a_year, provisioning_rate, weight, losses)
+    return Rules(rate / a_year, margin / a_year, provisioning_rate, weight)

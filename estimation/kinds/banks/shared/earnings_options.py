@@ -49,3 +49,6 @@ class DynamicProvisions(Options):
     reads each bank's projected loans and NPLs, and the scenario's paths of any series that the banks join."""
     relief: Share = 0.4
     """The share of provisions that the buffer bears."""
+    size: Expression | None = None
+    """Each bank's opening buffer, an amount. It can run out, and releases refill it first. By default it has
+    no limit, as in the paper."""

@@ -9,7 +9,7 @@ import pandas as pd
 
 from estimation.data.calendar import frequency_name, span
 from estimation.data.dataset import Dataset, Variable
-from estimation.data.future import Future
+from estimation.data.future import Future, require_reached
 from estimation.data.scenario import Scenario
 from estimation.findings import FindingType
 from estimation.kinds.banks.shared.positions import Positions
@@ -103,6 +103,7 @@ def _after_observed(positions: Positions, scenario: Scenario, horizon: int) -> F
     observed = _observed(positions.dataset, scenario, gap)
     if all(np.isnan(values).any() for values in observed.values()):
         return None
+    require_reached(scenario, positions.periods(horizon)[1:])
     paths = {
         series: np.concatenate([observed.get(series, np.full(len(gap), np.nan)), path])
         for series, path in scenario.paths.items()

@@ -37,6 +37,8 @@ class Positions:
     rows: Integers
     """Where these banks are among the data set's units."""
     findings: tuple[Finding, ...] = ()
+    charge_rate: float = 1.0
+    """What the charge `market_risk` is of the risk-weighted assets that it stands for."""
 
     @property
     def source(self) -> str:
@@ -80,16 +82,19 @@ class Positions:
         self.refuse(values == 0, f"{name} is zero", None, "Correct it, or leave the bank out with 'where'.")
         return values
 
-    def value(self, expression: Expression) -> Floats:
-        """Any expression, of which a plain number is one."""
+    def value(self, expression: Expression, of: Floats | None = None) -> Floats:
+        """Any expression, of which a plain number is one. A rate `of` amounts needs no value where they are
+        0."""
         opening = self._opening(expression)
+        if of is not None:
+            opening = np.where((of == 0) & np.isnan(opening), 0.0, opening)
         remedy = "Fill it in, leave the bank out with 'where', or end the sample sooner."
         self.refuse(np.isnan(opening), f"{self._named(expression)} has no value", None, remedy)
         return opening
 
-    def fraction(self, expression: Fraction, key: str) -> Floats:
+    def fraction(self, expression: Fraction, key: str, of: Floats | None = None) -> Floats:
         """A rate or a share that the option `key` gives."""
-        values, what = self.value(expression), f"'{key}' ({expression})"
+        values, what = self.value(expression, of), f"'{key}' ({expression})"
         lowest, highest = expression.limits(self.year)
         remedy = "It is a fraction: if this is in percent, divide it by 100."
         self.refuse(values > highest, f"{what} is above {highest:g}", values, remedy)
@@ -160,9 +165,9 @@ class Positions:
         )
         return capital, rwa
 
-    def market_rwa(self, minimum: float) -> Floats:
+    def market_rwa(self) -> Floats:
         """What the charge `market_risk` adds to `rwa`: nothing, if the data have no such column."""
-        return self.amount("market_risk", default=0.0) / minimum
+        return self.amount("market_risk", default=0.0) / self.charge_rate
 
     def refuse_above(self, part: str, values: Floats, whole: str, limits: Floats) -> None:
         self.refuse(

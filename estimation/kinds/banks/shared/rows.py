@@ -42,7 +42,7 @@ def bank_tables(
             tables[name].extend({"scenario": scenario} | row for row in rows)
     statistics = {"origin": periods[0], "horizon": len(periods) - 1, "n_banks": len(positions.banks)}
     return tables | {
-        "history": _history(positions, first, minimum),
+        "history": _history(positions, first),
         "statistics": [statistics | {"minimum_car": minimum}],
     }
 
@@ -50,6 +50,16 @@ def bank_tables(
 def by_period(keys: Mapping[str, object], columns: Mapping[str, Floats], periods: pd.PeriodIndex) -> Rows:
     """A row for each period, from the opening one, whose `horizon` is 0."""
     return rows_of(**keys, period=periods.astype(str), horizon=range(len(periods)), **columns)
+
+
+def capital_rows(positions: Positions, accounts: Mapping[str, Accounts], minimum: float) -> Rows:
+    """The part of the table `system` that is about capital."""
+    columns = ("period", "horizon", "car", "n_under_minimum", "shortfall")
+    return [
+        {"scenario": scenario} | {name: row[name] for name in columns}
+        for scenario, each in accounts.items()
+        for row in _system(each.without_noise(), positions.periods(each.amounts["rwa"].shape[1] - 1), minimum)
+    ]
 
 
 def row_of(columns: Mapping[str, Floats], row: int) -> dict[str, Floats]:
@@ -117,13 +127,13 @@ def _shortfalls(
     )
 
 
-def _history(positions: Positions, accounts: Accounts, minimum: float | None) -> Rows:
+def _history(positions: Positions, accounts: Accounts) -> Rows:
     """The system's observed ratios. One that the step defines otherwise, and so would jump, is left out."""
     columns = {}
     for name, projected in accounts.system().ratios().items():
         numerator, denominator = RATIOS[name]
         for column in _EARNINGS if numerator == "earnings" else (numerator,):
-            observed = _observed(positions, column, denominator, minimum)
+            observed = _observed(positions, column, denominator)
             if np.isclose(observed[-1], projected[0, 0], rtol=2 * PARTS_TOLERANCE):
                 columns[name] = observed
     return [
@@ -133,13 +143,13 @@ def _history(positions: Positions, accounts: Accounts, minimum: float | None) ->
     ]
 
 
-def _observed(positions: Positions, numerator: str, denominator: str, minimum: float | None) -> Floats:
+def _observed(positions: Positions, numerator: str, denominator: str) -> Floats:
     """The ratio of the sums over the banks that have both amounts in each period."""
     dataset = positions.dataset
     if not (positions.has(numerator) and positions.has(denominator)):
         return np.full(len(dataset.periods), np.nan)
     above, below = (dataset.evaluate(Expression(name)) for name in (numerator, denominator))
-    if denominator == "rwa" and minimum and positions.has("market_risk"):
-        below = below + dataset.evaluate(Expression("market_risk")) / minimum
+    if denominator == "rwa" and positions.has("market_risk"):
+        below = below + dataset.evaluate(Expression("market_risk")) / positions.charge_rate
     known = dataset.present & ~np.isnan(above + below)
     return ratio(above.sum(axis=0, where=known), below.sum(axis=0, where=known))

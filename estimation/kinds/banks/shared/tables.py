@@ -87,6 +87,14 @@ def projection_tables(amounts: Mapping[str, Column], ratios: Mapping[str, Column
     ]
 
 
+CONSTANT = TableType(
+    "constant_balance_sheet",
+    "The system's capital if balance sheets stayed constant. Empty unless `capital_ratio_flatters` is "
+    "raised.",
+    SCENARIO | PATH,
+    standard("car", "n_under_minimum", "shortfall"),
+)
+
 EARNINGS_EFFECTS = {
     "margin_gained": amount("Margin on new loans"),
     "interest_lost": amount("Interest lost on NPLs"),

@@ -28,6 +28,8 @@ def tables(assessments: Sequence[Assessment]) -> dict[str, Table]:
         "instruments": _instruments,
         "unit_coefficients": _unit_coefficients,
         "unit_effects": _unit_effects,
+        "intercepts": _intercepts,
+        "common_process": _common_process,
         "dropped_units": _dropped_units,
         "peaks": _peaks,
         "levelled_terms": _levelled_terms,
@@ -182,3 +184,18 @@ def _unit_effects(assessment: Assessment) -> _Rows:
 
 def _dropped_units(assessment: Assessment) -> _Rows:
     return ({"entity": unit, "reason": reason} for unit, reason in assessment.dropped_units.items())
+
+
+def _intercepts(assessment: Assessment) -> _Rows:
+    found = assessment.estimator.equations()
+    for unit, effect, shared in zip(found.units, found.unit_effects, found.shared, strict=True):
+        if not np.isnan(effect):
+            yield {"entity": unit, "intercept": effect, "shared_shock": shared}
+
+
+def _common_process(assessment: Assessment) -> _Rows:
+    estimator, fit = assessment.estimator, assessment.fit
+    if isinstance(fit, MeanGroupFit) and estimator.options.method in ("amg", "amg_i"):
+        periods = estimator.specification.data.periods
+        for at in np.flatnonzero(fit.sample.any(axis=0)):
+            yield {"period": periods[at], "value": fit.factors[at, 0]}

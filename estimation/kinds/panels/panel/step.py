@@ -1,3 +1,4 @@
+from collections.abc import Mapping
 from functools import cache
 
 from estimation.kinds.panels.panel.assessment import assess
@@ -56,6 +57,9 @@ class Panel(Fits, PanelStep):
             found["failures"] = rows_of(estimator=failures.keys(), reason=failures.values())
         model = PanelModel(dataset, estimators, failures)
         return Output(found, findings, model, failures=list(dict.fromkeys(failures.values())))
+
+    def formula_by_estimator(self) -> Mapping[str, Formula]:
+        return {label: self.formula_of(label) for label in self.estimators}
 
     def formula_of(self, label: str) -> Formula:
         options = self.estimators[label]

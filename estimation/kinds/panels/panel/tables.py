@@ -2,6 +2,7 @@ from estimation.kinds.timeseries.shared.tables import EFFECT, F_TEST_RESULT, TES
 from estimation.tables import (
     COEFFICIENT,
     ESTIMATOR,
+    PERIOD,
     SAMPLE,
     TableType,
     bank,
@@ -96,6 +97,20 @@ TABLES = (
         long_run=estimate("Long-run effect; null if the unit is unstable"),
         persistence=estimate("The unit's persistence"),
         n_obs=count("Its observations"),
+    ),
+    TableType(
+        "intercepts",
+        "What each unit's equation adds to the mean slopes' terms.",
+        _UNIT,
+        intercept=number("The constant and the unit's own effect"),
+        shared_shock=number("What the time effect, common process or period means add in the last period"),
+    ),
+    TableType(
+        "common_process",
+        "AMG's common process, as the regressions had it.",
+        ESTIMATOR,
+        PERIOD,
+        value=number("Value"),
     ),
     TableType("dropped_units", "The units that an estimator left out.", _UNIT, reason=text("Reason")),
     TableType(

@@ -1,7 +1,7 @@
 """What a reader should know of a DSGE model's fit, its mode and its chains."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
@@ -24,6 +24,9 @@ MODE_NOT_FOUND = FindingType("mode_not_found", "The search did not stop at a smo
 MODEL_MISFITS = FindingType("model_misfits", "One-step errors are far from the size that the model expects.")
 OUTSIDE_PRIOR = FindingType(
     "outside_prior", "The priors rule out some parameters' values.", "Outside the prior"
+)
+POSTERIOR_NOT_SAMPLED = FindingType(
+    "posterior_not_sampled", "There are no chains, so convergence is not known."
 )
 SEVERAL_MODES = FindingType("several_modes", "Searches from different starts ended at different modes.")
 
@@ -115,3 +118,19 @@ def _chain_findings(estimate: PosteriorEstimate, chains: Chains) -> Iterator[Fin
             f"Chain {chains.acceptance.argmin() + 1} accepted only {percent(chains.acceptance.min())} of its "
             "proposals, so it was stuck for long spells. Raise 'draws', which lengthens the tuning too."
         )
+
+
+def inherited(source: str, findings: Iterable[Finding]) -> Iterator[Finding]:
+    """Doubts about estimates go wherever the estimates go."""
+    for finding in findings:
+        if finding.level == "warning" or finding.code == POSTERIOR_NOT_SAMPLED.code:
+            yield finding.model_copy(update={"message": f"In {source}: {finding.message}"})
+
+
+def unsampled(*, is_estimated: bool) -> Finding:
+    return POSTERIOR_NOT_SAMPLED.note(
+        "The estimates are a posterior mode alone, so nothing shows how much of the posterior lies near "
+        "it. Set 'draws'."
+        if is_estimated
+        else "The parameters are given, and come with no posterior."
+    )

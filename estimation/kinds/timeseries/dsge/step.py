@@ -63,6 +63,10 @@ class DsgeStep(Fits, DsgeOptions, TimeSeriesStep):
         }
         remarks = [*sample.findings, *findings.fit_findings(sample, filtered)]
         remarks += stored.warnings() if stored else ()
+        if self.base:
+            remarks += findings.inherited(
+                f"the earlier stage '{self.base}'", context.outputs[self.base].findings
+            )
         if found:
             remarks += findings.estimate_findings(sample, found)
         elif stored:
@@ -70,6 +74,13 @@ class DsgeStep(Fits, DsgeOptions, TimeSeriesStep):
             results |= self._carried_over(stored, values, statistics)
         else:
             remarks += findings.prior_findings(priors, values)
+        results["chains"] = chains = list(results["chains"])
+        if (
+            not chains
+            and (found or not self.base)
+            and not any(each.code == findings.POSTERIOR_NOT_SAMPLED.code for each in remarks)
+        ):
+            remarks.append(findings.unsampled(is_estimated=bool(found or stored)))
         return Output(results, remarks, DsgeModel(whole.until_complete(), values, system))
 
     def _given(self, context: Context, sample: DsgeSample, stored: Stored | None) -> dict[str, float]:

@@ -8,6 +8,7 @@ from pydantic import ValidationError
 
 from estimation.errors import ModelError
 from estimation.findings import FindingType
+from estimation.kinds.timeseries.dsge.findings import inherited
 from estimation.kinds.timeseries.dsge.options import StoredEstimates, outside_domain
 from estimation.maths.dsge.parameters import EXTENDED
 from estimation.results import Finding, Results, Row, StepResult
@@ -23,6 +24,7 @@ class Stored:
     rows: Mapping[str, Row]
     """Of the table `parameters`, by parameter."""
     values: Mapping[str, float]
+    earlier: Mapping[str, StepResult]
 
     def first(self, table: str) -> Row:
         return next(iter(self.step.tables.get(table, [])), {})
@@ -33,10 +35,13 @@ class Stored:
         return then if isinstance(then, float) and values == self.values else math.nan
 
     def warnings(self) -> Iterator[Finding]:
-        """Doubts about the estimates go wherever the estimates go."""
-        for finding in self.step.findings:
-            if finding.level == "warning":
-                yield finding.model_copy(update={"message": f"In {self.source}: {finding.message}"})
+        """With those of the earlier stages, which a step of an older run does not repeat."""
+        own = list(inherited(self.source, self.step.findings))
+        yield from own
+        for name, stage in self.earlier.items():
+            for finding in inherited(f"its earlier stage '{name}'", stage.findings):
+                if not any(each.code == finding.code and f"'{name}'" in each.message for each in own):
+                    yield from inherited(self.source, [finding])
 
     def drift(self, log_likelihood: float) -> Iterator[Finding]:
         then = self.first("fit").get("log_likelihood")
@@ -70,4 +75,7 @@ def read_estimates(content: bytes, options: StoredEstimates) -> Stored:
     }
     if fault := outside_domain(values):
         raise ModelError(f"In {source}, {fault} Make the file again.")
-    return Stored(source, step, rows, values)
+    earlier, stage = {}, step
+    while (name := str(stage.options.get("base"))) in steps and name not in earlier:
+        earlier[name] = stage = steps[name]
+    return Stored(source, step, rows, values, earlier)

@@ -14,10 +14,10 @@ from estimation.kinds.timeseries.equation_system.structure import Relation, Stru
 from estimation.kinds.timeseries.shared.findings import RAGGED_END
 from estimation.maths.numerics.rounding import first_highest
 from estimation.steps.findings import SCENARIO_WITHOUT_EFFECT, UNSTABLE_MODEL
+from estimation.steps.sanity import PATH_BEYOND_HISTORY, lost_term_findings
 from estimation.words import listing
 
 IDENTITY_BROKEN = FindingType("identity_broken", "An identity does not hold in the data.")
-PATH_BEYOND_HISTORY = FindingType("path_beyond_history", "A projection lies far outside its sample's range.")
 SIMULTANEOUS_EQUATIONS = FindingType("simultaneous_equations", "They are solved together but fitted apart.")
 
 _ROUNDING = 0.01
@@ -70,6 +70,11 @@ def path_findings(central: Solution, scenario: str) -> Iterator[Finding]:
             f"Under '{scenario}', the path of {listing(far, most=5)} leaves the sample's range by more than "
             "that range's width, where the equations are untested. Check the scenario's units, and the lags."
         )
+    for each in relations:
+        if equation := each.equation:
+            yield from lost_term_findings(
+                f"'{each.name}'", equation.formula.terms, equation.fit.dropped_terms, [outside]
+            )
     is_observed = outside.periods <= outside.last_observed
     observed = [
         each.series for each, held in central.inputs.held.items() if np.isfinite(held[0, is_observed]).any()

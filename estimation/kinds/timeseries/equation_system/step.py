@@ -32,6 +32,7 @@ from estimation.spec.options import Horizon, Many, PathDraws, Probability, Some
 from estimation.spec.references import ScenarioName
 from estimation.steps.base import Context, Output, Table, TimeSeriesStep, rows_of
 from estimation.steps.outlook import Outlook
+from estimation.steps.sanity import PATH_BEYOND_HISTORY, SCENARIO_TERM_LOST
 from estimation.words import listing
 
 REPLAY_DRAWS = 1000
@@ -50,6 +51,8 @@ class EquationSystem(TimeSeriesStep):
     shared_findings = (
         SCENARIO_OVERLAPS_SAMPLE,
         DUMMY_ENDS,
+        PATH_BEYOND_HISTORY,
+        SCENARIO_TERM_LOST,
     )
 
     equations: Some[EquationName]

@@ -24,6 +24,12 @@ from estimation.spec.scenarios import ForecastName
 from estimation.steps.base import Context, Output, Step, Table, rows_of
 from estimation.steps.findings import SCENARIO_WITHOUT_EFFECT
 from estimation.steps.outlook import Outlook, Outlooks
+from estimation.steps.sanity import (
+    PATH_BEYOND_HISTORY,
+    SCENARIO_TERM_LOST,
+    history_findings,
+    lost_term_findings,
+)
 from estimation.words import listing
 
 _SHOCK_DIGITS = 9
@@ -42,6 +48,8 @@ class ForecastStep(Step):
     shared_findings = (
         SCENARIO_OVERLAPS_SAMPLE,
         DUMMY_ENDS,
+        PATH_BEYOND_HISTORY,
+        SCENARIO_TERM_LOST,
     )
 
     model: ForecasterName
@@ -108,6 +116,13 @@ class ForecastStep(Step):
             **tables,
         }
         findings = [finding for outlook in outlooks.values() for finding in _findings(sample, outlook)]
+        for name, outlook in outlooks.items():
+            findings += history_findings(name, _with_history(sample, outlook))
+        if isinstance(model, FittedEquation):
+            futures = [outlook.future for outlook in outlooks.values()]
+            findings += lost_term_findings(
+                f"'{self.model}'", model.formula.terms, model.fit.dropped_terms, futures
+            )
         return Output(tables, findings, Outlooks(outlooks))
 
     def _shown(self, scenario: str, outlook: Outlook, shown: list[Expression], context: Context) -> Table:
@@ -176,3 +191,11 @@ def _findings(sample: ModelSample, outlook: Outlook) -> Iterator[Finding]:
             f"the scenario fixes none of {listing(outlook.series)} in {span(future.periods)}. Check its "
             "names and periods."
         )
+
+
+def _with_history(sample: ModelSample, outlook: Outlook) -> dict[str, tuple[Floats, Floats]]:
+    observed = sample.dataset.periods[sample.dataset.periods < outlook.future.periods[0]]
+    return {
+        series: (sample.dataset.as_variable(series).on(observed, None)[0], path)
+        for series, path in zip(outlook.series, outlook.mean.T, strict=True)
+    }

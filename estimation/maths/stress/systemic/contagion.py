@@ -10,6 +10,7 @@ from estimation.maths.numerics.arrays import Flags, Floats
 from estimation.maths.numerics.rounding import without_noise
 from estimation.maths.stress.fire_sale import BondMarket
 from estimation.maths.stress.ledger import Ledger
+from estimation.maths.stress.systemic.conduct import Conduct
 from estimation.maths.stress.systemic.income import closed
 from estimation.maths.stress.systemic.regulation import Regulation
 from estimation.maths.stress.systemic.sheet import Sheet
@@ -58,14 +59,20 @@ class Cascade:
 
 
 def cascade(
-    sheet: Sheet, profit: Floats, defaulted: Flags, regulation: Regulation, ledger: Ledger, links: Links
+    sheet: Sheet,
+    profit: Floats,
+    defaulted: Flags,
+    regulation: Regulation,
+    ledger: Ledger,
+    links: Links,
+    conduct: Conduct,
 ) -> Cascade:
     """`profit` is the period's before contagion. Ratios are those that the books would show if closed now."""
     sales = on_prices = on_claims = np.zeros_like(profit)
     events: list[Event] = []
     for number in range(1, MOST_ROUNDS + 1):
         books = closed(sheet, profit - on_prices - on_claims, ledger)
-        sold = _sales(books, regulation)
+        sold = _sales(books, regulation, conduct)
         events += _events(
             number, "sale", sold > 0, sold, books, regulation.breaches(books, regulation.target)
         )
@@ -75,6 +82,9 @@ def cascade(
         sheet, sales, on_prices = sheet.plus(trading_securities=-lost), sales + sold, on_prices + lost
 
         books = closed(sheet, profit - on_prices - on_claims, ledger)
+        if conduct.pledges:
+            raised = np.clip(-books.cash, 0, regulation.liquidity.collateral(books))
+            sheet, books = sheet.borrowing(raised), books.borrowing(raised)
         breaches = regulation.breaches(books, regulation.minimum)
         failing = np.logical_or.reduce(list(breaches.values())) & ~defaulted  # Equation 42, once a bank.
         events += _events(number, "default", failing, links.claims.sum(axis=0), books, breaches)
@@ -86,10 +96,10 @@ def cascade(
     return Cascade(sheet, sales, on_prices, on_claims, defaulted, tuple(events), is_settled)
 
 
-def _sales(books: Sheet, regulation: Regulation) -> Floats:
+def _sales(books: Sheet, regulation: Regulation, conduct: Conduct) -> Floats:
     """Equation 40. Only a vulnerable bank has negative room. One that lacks cash sells for that too."""
     needed = -regulation.room_for(books, "trading_securities")
-    needed = np.where(needed > SMALLEST_SALE * books.liabilities, needed, 0)
+    needed = np.where((needed > SMALLEST_SALE * books.liabilities) & (not conduct.is_constant), needed, 0)
     for_cash = np.where(regulation.breaches(books, regulation.target)["cash"], -books.cash, 0)
     held = without_noise(books.trading_securities, books.liabilities)
     return np.asarray(np.minimum(np.maximum(needed, for_cash), held))

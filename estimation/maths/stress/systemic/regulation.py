@@ -62,7 +62,14 @@ class Liquidity:
     loan_inflow: Floats
 
     def liquid_assets(self, sheet: Sheet) -> Floats:
-        return sheet.cash + sum((1 - self.haircuts[name]) * sheet.holding(name) for name in HOLDINGS)
+        holdings = sum((1 - self.haircuts[name]) * sheet.holding(name) for name in HOLDINGS)
+        return sheet.cash + holdings - sheet.secured_debt
+
+    def collateral(self, sheet: Sheet) -> Floats:
+        """What held securities would still raise."""
+        return np.maximum(
+            (1 - self.haircuts["held_securities"]) * sheet.held_securities - sheet.secured_debt, 0
+        )
 
     def net_outflows(self, sheet: Sheet) -> Floats:
         outflows = self.deposit_runoff * sheet.deposits + self.other_runoff * sheet.other_liabilities

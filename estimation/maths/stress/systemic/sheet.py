@@ -33,6 +33,8 @@ class Sheet:
     """Total regulatory capital."""
     performing_share: Floats
     """Of each portfolio's loans."""
+    secured_debt: Floats | float = 0.0
+    """What has been borrowed against held securities. It is part of `other_liabilities`."""
 
     @property
     def total_loans(self) -> Floats:
@@ -64,6 +66,10 @@ class Sheet:
     def plus(self, **changes: Floats) -> Self:
         """The sheet with these accounts moved by these amounts."""
         return replace(self, **{name: getattr(self, name) + change for name, change in changes.items()})
+
+    def borrowing(self, amount: Floats) -> Self:
+        """Against held securities."""
+        return self.plus(cash=amount, other_liabilities=amount, secured_debt=amount)
 
     def buying(self, name: Holding, amount: Floats) -> Self:
         """For cash. A negative amount is a sale."""

@@ -1,7 +1,7 @@
 """Banks carried through a scenario, one period at a time."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from estimation.maths.numerics.rounding import without_noise
 from estimation.maths.stress import ratings
 from estimation.maths.stress.ledger import Ledger
 from estimation.maths.stress.systemic import credit
+from estimation.maths.stress.systemic.conduct import Conduct
 from estimation.maths.stress.systemic.contagion import Cascade, Links, cascade
 from estimation.maths.stress.systemic.credit import LoanBook, RatingPaths, Required
 from estimation.maths.stress.systemic.income import closed, net_interest
@@ -41,6 +42,7 @@ class Banks:
     links: Links
     noninterest_rate: Floats
     """A period's net non-interest income over the assets at its start."""
+    conduct: Conduct = field(default_factory=Conduct)
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,8 @@ class Period:
     profit: Floats
     """Before tax."""
     contagion: Cascade
+    ledger: Ledger
+    """With the retention that held in this period."""
 
 
 Funding = Callable[[Sequence[Period]], tuple[Floats, Floats]]
@@ -82,8 +86,9 @@ def simulate(banks: Banks, stress: Stress, growth: Floats, funding: Funding | No
     for at, aggregate in enumerate(growth):
         sheet = periods[-1].sheet
         of_deposits, of_others = funding(periods) if funding else (0.0, 0.0)
-        deposits = share_out(sheet.deposits, of_deposits, aggregate) - sheet.deposits
-        others = share_out(sheet.other_liabilities, of_others, aggregate) - sheet.other_liabilities
+        barred = periods[-1].contagion.defaulted & banks.conduct.default_stops_inflows
+        deposits = _inflow(sheet.deposits, of_deposits, aggregate, barred)
+        others = _inflow(sheet.other_liabilities, of_others, aggregate, barred)
         periods.append(_advance(banks, stress, at, periods[-1], deposits, others))
     return periods
 
@@ -92,6 +97,15 @@ def share_out(amounts: Floats, own_growth: Floats | float, aggregate: float) -> 
     """Each bank's amount after its own growth, all scaled so that the total grows by `aggregate`."""
     grown = amounts * (1 + own_growth)
     return grown * (1 + aggregate) * float(amounts.sum() / grown.sum()) if grown.any() else grown
+
+
+def _inflow(amounts: Floats, own_growth: Floats | float, aggregate: float, barred: Flags) -> Floats:
+    """What would have gone to the banks that are `barred` from growing goes to the others."""
+    after = share_out(amounts, own_growth, aggregate)
+    refused = np.where(barred, np.maximum(after - amounts, 0), 0)
+    if refused.any() and (receiving := np.where(barred, 0, after)).any():
+        after = after + refused.sum() * receiving / receiving.sum()
+    return np.asarray(after - refused - amounts)
 
 
 def average_credit_growth(periods: Sequence[Period]) -> float:
@@ -104,7 +118,7 @@ def _opening(banks: Banks, stress: Stress) -> Period:
     sheet, none = banks.opening, np.zeros_like(banks.opening.cash)
     calm = Cascade(sheet, none, none, none, none > 0, (), is_settled=True)
     required = credit.required(banks.book, sheet.loans, stress.ratings, 0)
-    return Period(sheet, required, none, none, none, dict.fromkeys(SOURCES, none), none, calm)
+    return Period(sheet, required, none, none, none, dict.fromkeys(SOURCES, none), none, calm, banks.ledger)
 
 
 def _advance(banks: Banks, stress: Stress, at: int, last: Period, deposits: Floats, others: Floats) -> Period:
@@ -115,7 +129,10 @@ def _advance(banks: Banks, stress: Stress, at: int, last: Period, deposits: Floa
     sheet = sheet.plus(
         cash=available, loans=-repaid - written_off, deposits=deposits, other_liabilities=others
     )
-    sheet = reinvest(sheet, available, banks.opening, banks.regulation)
+    if banks.conduct.is_constant:
+        sheet = replace(sheet.plus(cash=-(repaid + written_off).sum(axis=0)), loans=last.sheet.loans)
+    else:
+        sheet = reinvest(sheet, available, banks.opening, banks.regulation)
 
     writeoffs = written_off.sum(axis=0)
     required = credit.required(book, sheet.loans, stress.ratings, at + 1)
@@ -141,10 +158,13 @@ def _advance(banks: Banks, stress: Stress, at: int, last: Period, deposits: Floa
     )
 
     profit = interest + noninterest - sum(losses.values())
-    spread = cascade(sheet, profit, last.contagion.defaulted, banks.regulation, banks.ledger, banks.links)
+    ledger = _ledger(banks, last)
+    spread = cascade(
+        sheet, profit, last.contagion.defaulted, banks.regulation, ledger, banks.links, banks.conduct
+    )
     losses |= {"fire_sales": spread.valuation_losses, "interbank": spread.interbank_losses}
     profit = profit - spread.valuation_losses - spread.interbank_losses  # Equation 24.
-    sheet = _with_arrears(closed(spread.sheet, profit, banks.ledger))
+    sheet = _with_arrears(closed(spread.sheet, profit, ledger))
     # What is left of an asset that was all spent or sold is zero, whatever rounding makes of it.
     spent = {name: without_noise(getattr(sheet, name), sheet.liabilities) for name in ("cash", *HOLDINGS)}
     sheet = replace(sheet, **spent)
@@ -152,7 +172,16 @@ def _advance(banks: Banks, stress: Stress, at: int, last: Period, deposits: Floa
     uncapitalised = last.uncapitalised + np.maximum(sheet.equity - last.sheet.equity, 0)
     if stress.ends_year[at]:
         sheet, uncapitalised = sheet.plus(cet1=uncapitalised), np.zeros_like(profit)
-    return Period(sheet, required, uncapitalised, interest, noninterest, losses, profit, spread)
+    return Period(sheet, required, uncapitalised, interest, noninterest, losses, profit, spread, ledger)
+
+
+def _ledger(banks: Banks, last: Period) -> Ledger:
+    if not banks.conduct.restricts_dividends:
+        return banks.ledger
+    is_barred = (
+        last.contagion.defaulted | banks.regulation.breaches(last.sheet, banks.regulation.minimum)["car"]
+    )
+    return replace(banks.ledger, retention=np.where(is_barred, 1.0, banks.ledger.retention))
 
 
 def _with_arrears(sheet: Sheet) -> Sheet:

@@ -21,6 +21,7 @@ def present(view: StepView) -> list[Block]:
         *ratios.growth_figure(view),
         *banks.paths_figure(view, ["npl_ratio", "roa"]),
         *ratios.regulated_figure(view),
+        *banks.constant_table(view),
         *banks.bridge_table(view),
         *banks.spread_figure(view),
         *banks.counts_figure(view),

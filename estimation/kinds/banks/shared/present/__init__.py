@@ -3,7 +3,7 @@
 A block is left out if the step lacks its rows. Only `shortfall_table` and `banks_table` show single banks.
 """
 
-from estimation.kinds.banks.shared.present.bridge import bridge_figure, bridge_table
+from estimation.kinds.banks.shared.present.bridge import bridge_figure, bridge_table, constant_table
 from estimation.kinds.banks.shared.present.headline import headline
 from estimation.kinds.banks.shared.present.paths import (
     counts_figure,
@@ -17,6 +17,7 @@ __all__ = [
     "banks_table",
     "bridge_figure",
     "bridge_table",
+    "constant_table",
     "counts_figure",
     "headline",
     "paths_figure",

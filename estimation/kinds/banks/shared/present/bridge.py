@@ -6,8 +6,9 @@ from functools import partial
 
 from estimation.kinds.banks.shared.present import wording
 from estimation.report import charts, numbers
-from estimation.report.blocks import Axes, Block, Canvas, Cell, Figure, Group, Table
-from estimation.report.view import StepView, Value
+from estimation.report.blocks import Axes, Block, Canvas, Cell, Figure, Group, Span, Table
+from estimation.report.tabulation import by_scenario, money_digits
+from estimation.report.view import Row, Rows, StepView, Value
 
 _NOTE = (
     "Ratios are in percent, and their changes in percentage points. Each flow of capital is summed over the "
@@ -102,3 +103,30 @@ def _draw_waterfall(axes: Axes, values: list[float], digits: int, shade: str) ->
     axes.set_ylim(last + 0.5, -0.5)
     axes.grid(visible=False, axis="y")
     axes.tick_params(axis="y", length=0, labelcolor="black")
+
+
+def constant_table(view: StepView) -> Iterator[Block]:
+    """Beside the method's own result, where shrinking loans flatter it."""
+    constant, system = view.table("constant_balance_sheet"), view.table("system")
+    if not constant:
+        return
+    money = money_digits([*constant.floats("shortfall"), *system.floats("shortfall")])
+
+    def cells(row: Row) -> list[Cell]:
+        counted, lacking = numbers.tally(row["n_under_minimum"]), numbers.number(row["shortfall"], money)
+        return [numbers.in_percent(row["car"], view.digits), counted, lacking]
+
+    def lines(rows: Rows) -> Iterator[list[Cell]]:
+        for row in rows:
+            own = system.first(scenario=row["scenario"], period=row["period"])
+            yield [str(row["period"]), *cells(own), *cells(row)]
+
+    yield Table(
+        key="constant",
+        title="Capital with a constant balance sheet",
+        columns=["Period", *["Capital\nratio", "Banks under\nthe minimum", "Shortfall"] * 2],
+        spans=[Span("", 1), Span("As projected", 3), Span("Constant balance sheet", 3)],
+        body=by_scenario(view, constant, lines),
+        note=f"Ratios are in percent, and shortfalls in {wording.money_unit(view)}. With a constant balance "
+        "sheet, as in supervisors' tests, no bank can raise its ratio by lending less.",
+    )

@@ -89,7 +89,10 @@ def _counts(system: Rows) -> list[str]:
 
 
 def _coverage(view: StepView) -> str:
-    return f"The system is the sum of {wording.n_banks(view)}, last observed in {wording.origin(view)}."
+    return (
+        f"The system is the sum of {wording.n_banks(view)}, last observed in {wording.origin(view)}."
+        + " Balance sheets are constant." * bool(view.option("constant_balance_sheet"))
+    )
 
 
 def _named(ratios: Sequence[str]) -> str:

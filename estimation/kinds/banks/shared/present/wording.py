@@ -42,6 +42,11 @@ def minimum_text(view: StepView) -> str:
     return f"the minimum capital ratio of {percent(minimum(view) or 0)}"
 
 
+def restriction(view: StepView) -> str:
+    """A sentence and a space, or nothing."""
+    return "No dividend is paid under the minimum. " if view.option("restrict_dividends") else ""
+
+
 def origin(view: StepView) -> str:
     return view.table("system").texts("period")[0]
 
