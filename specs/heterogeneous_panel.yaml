@@ -4,7 +4,7 @@ description: >-
   The method of an IMF working paper on Ecuador's banks (2016). A VAR links GDP, money and credit to the price of
   oil. Panel regressions then link each bank's non-performing loans (NPLs) to GDP growth and to its own funding and
   lending, allowing in turn for dynamics, for slopes that differ by bank and for shocks that all banks share. The
-  VAR's forecast and its bands then carry each bank's NPL ratio two years ahead. The macroeconomic series are real
+  VAR's forecasts, with and without the recession of 2008–09, then carry each bank's NPL ratio two years ahead. The macroeconomic series are real
   US data, with M2 in place of deposits.
 
 card:
@@ -15,7 +15,7 @@ card:
     - Each bank's deposits and loans grow as the economy's money and credit do.
     - The shock that banks share stays at its last value, and NPLs do not feed back on the economy.
   limits:
-    - The adverse path lies one standard error below the forecast, which is far milder than 2008.
+    - The paper's stress, one standard error below the forecast, is shown too. In US data it is no recession.
 
 data:
   macro:
@@ -63,23 +63,22 @@ scenarios:
     data: macro
     values: {oil: last}
     horizon: 8
-  oil_shock:
-    label: Oil shock of 2007–09
+  recession:
+    label: Recession of 2008–09
     data: macro
-    replay: {start: 2007Q2, end: 2009Q1}
-    series: {oil: change}
-  # What the banks face: the VAR's forecast with the oil price unchanged, and its two bands.
+    replay: {start: 2008Q1, end: 2009Q4}
+    series: {gdp: change, oil: change}
+  # What the banks face: the VAR's forecasts, which add money and credit to those paths.
   baseline:
     forecast: outlook
     scenario: steady_oil
   adverse:
     forecast: outlook
-    scenario: steady_oil
-    path: lower
-  optimistic:
+    scenario: recession
+  lower_band:  # The paper's own stress.
     forecast: outlook
     scenario: steady_oil
-    path: upper
+    path: lower
 
 steps:
   bank_series:
@@ -135,11 +134,14 @@ steps:
       pols:  # Static, as in the paper.
         formula: logit_npl ~ lag(gdp_growth, 1:3) + lag(deposit_growth, 1:3) + lag(loan_growth, 1:3)
       fe: {}
-      sgmm: {}
+      sgmm:  # The shared shock persists, so the second lag is no valid instrument.
+        gmm: lag(logit_npl, 3:7) + lag(deposit_growth, 3:7) + lag(loan_growth, 3:7)
       mg: {}
       amg_i: {}
       amg: {}
       ccemg: {}
+      # AMG with the two corrections that its dynamic bias calls for. This one projects.
+      amg_jk: {method: amg, first_stage: levels, jackknife: true}
 
   # What the VAR implies.
   responses:
@@ -149,10 +151,10 @@ steps:
     horizon: 12
   outlook:
     kind: forecast
-    title: Forecasts conditional on the price of oil
+    title: Forecasts with and without a recession
     model: macro_model
     horizon: 8
-    scenarios: [steady_oil, oil_shock]
+    scenarios: [steady_oil, recession]
     show: [gdp_growth, money_growth, credit_growth]
     coverage: 0.68  # One standard deviation, as in the paper.
     digits: 2
@@ -163,8 +165,8 @@ steps:
     title: Projected NPL ratio of the banking system
     data: banks
     model: models
-    estimator: amg
-    scenarios: [baseline, adverse, optimistic]
+    estimator: amg_jk
+    scenarios: [baseline, lower_band, adverse]
     horizon: 8
     regressors:  # A bank's own funding and lending grow as the economy's do, as in the paper.
       deposit_growth: {follow: money_growth}
@@ -174,7 +176,7 @@ steps:
   backtest:
     kind: backtest
     model: models
-    estimators: [amg]
+    estimators: [amg_jk]
     first_origin: 2011Q4
     crisis: {start: 2008Q3, end: 2010Q2}
 
@@ -191,10 +193,4 @@ waivers:
   - check: No residual autocorrelation
     step: macro_model
     reason: Two lags are the paper's, and the choice of BIC and HQ. The VAR's bands should be read as approximate.
-    expires: 2035-12-31
-  - check: No second-order autocorrelation
-    reason: System GMM is shown for comparison, and the projection does not use it.
-    expires: 2035-12-31
-  - check: Valid instruments
-    reason: System GMM is shown for comparison, and the projection does not use it.
     expires: 2035-12-31

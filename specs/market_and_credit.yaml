@@ -13,7 +13,7 @@ card:
   purpose: To show a joint stress test of market and credit risk. It supports no decision about any real bank.
   assumptions:
     - Banks keep their positions through the market shock, and their net revenue through the year.
-    - Within a portfolio, every bank has the system's credit growth, provisions and write-offs.
+    - Balance sheets are constant. Within a portfolio, every bank has the system's provisions and write-offs.
   limits:
     - The whole balance sheet is revalued, including what the accounts would hold at cost.
     - The bands take the coefficients as known, and the sample holds one deep recession.
@@ -198,7 +198,7 @@ steps:
     basic_capital: cet1
     tax_rate: 0.3
     retention: 0.5
-    rwa_may_fall: false  # The paper lets them fall, and the credit crunch then raises the capital ratio.
+    constant_balance_sheet: true  # In the paper loans move, and the credit crunch then raises the capital ratio.
     minimum_car: 0.09  # That of the simulated banks. Chile's is 8%.
     money_unit: millions of dollars
 

@@ -1,7 +1,7 @@
 format: 1
 title: From sectoral credit risk to banks' capital
 description: >-
-  The method of Wezel, Canta and Luy, in chapter 30 of the IMF's guide to stress testing. System GMM links the
+  The method of Wezel, Canta and Luy, in chapter 30 of the IMF's guide to stress testing. Dynamic panels link the
   impaired loans of seven sectors to the economy. Three scenarios carry them six quarters ahead, through provisions,
   lost interest and retained profit, to each bank's Basel I capital ratio. The macroeconomic series are real US data.
 
@@ -13,7 +13,7 @@ card:
     - Net revenue and risk weights stay as they are, and no bank's loans shrink.
     - NPLs are of the wide definition, with special-mention loans and the excess write-offs of 2008–09.
   limits:
-    - Hansen's test rejects the instruments in most sectors, and GMM's errors ignore the shocks that banks share.
+    - Hansen's test rejects the chapter's GMM in most sectors, so CCEMG projects, with GMM beside it.
     - The severe scenario holds every series at its worst quarter for six quarters, which has never happened.
 
 repeat:
@@ -127,7 +127,7 @@ scenarios:
 steps:
   gmm_<sector>:
     kind: panel
-    title: Impaired loans by sector, by system GMM
+    title: Impaired loans by sector, by system GMM and CCEMG
     section: appendix
     data: sectors
     formula: logit_<sector> ~ lag(logit_<sector>, 1) + <sector.drivers>
@@ -135,15 +135,19 @@ steps:
       sgmm:
         gmm: lag(logit_<sector>, 3:6)  # From the second lag, Hansen's test rejects in every sector.
         iv: <sector.drivers>
+      # The chapter projects with GMM. Here the banks share shocks, which it assumes away and CCEMG allows for.
+      ccemg: {jackknife: true}
 
   npl_<sector>:
     kind: npl_projection
     title: Projected NPL ratios by sector
     data: sectors
     model: gmm_<sector>
+    estimator: ccemg
     loans: loans_<sector>
     scenarios: [baseline, moderate, adverse]
     horizon: 6
+    shared_shock: mean
     anchor: first  # Start from the observed ratio, and let what is unusual in it fade.
     regressors:
       rate_<sector>: {move_with: prime_rate}
@@ -162,6 +166,7 @@ steps:
     writeoff_rate: writeoff_rate  # The chapter has none, which flatters profit in every scenario.
     tax_rate: 0.3
     retention: 0.7
+    restrict_dividends: true
     money_unit: millions of dollars
 
 policy: policies/standard.yaml
@@ -172,5 +177,5 @@ checks:
   - {name: Every bank keeps its minimum capital, step: capital, forbid: banks_under_minimum, severity: warning}
 waivers:
   - check: Valid instruments
-    reason: The banks share shocks and differ in their slopes, which GMM assumes away. The example keeps the chapter's method.
+    reason: System GMM is the chapter's estimator, and is shown for comparison. The projections do not use it.
     expires: 2035-12-31

@@ -16,33 +16,30 @@ card:
     - Banks raise no capital and get no public support. One that defaults stays in the system's sums.
     - GDP is assumed, where the paper takes it from credit alone. In US data that channel is weak, and a stall in
       credit by itself leaves growth at about 1% a year.
-    - Every bank's share of loans rated below A changes as the system's does. As in the paper, three quarters of
-      the change is non-performing, which is more than in these banks' history.
+    - Every bank's share of loans rated below A changes as the system's does, and splits as it did in 2008–09.
+    - Wholesale funding follows a bank's health, and deposits grow alike in every bank that has not defaulted.
     - The provisioning table, the rates of repayment and run-off, and the price impact of sales are illustrative.
   limits:
     - The banks follow the central forecasts, and carry none of their uncertainty.
-    - The funding models show the method alone, as several of their signs are wrong. Under stress they move funding
-      from large banks to small ones. Without them the system's capital ratio is much the same, but one bank fewer
-      defaults.
-    - The check of the DSGE posterior covers the second stage. The first stage's chains fall just short of it
-      (R-hat up to 1.06), and only that stage's mode is used.
+    - As in the paper, funding grows until credit matches the scenario. Weak banks hold it as cash, so the adverse
+      liquidity ratio is overstated.
     - Downgraded loans neither recover nor are written off, so the adverse NPL ratio stays high.
 
 repeat:
   portfolio:
     commercial:
       label: Commercial
-      series: [migration_commercial, gdp_growth, lending_commercial, industry]
+      drivers: lag(industry, 1:2)
       weight: 1
       repaid: 0.4
     consumer:
       label: Consumer
-      series: [migration_consumer, gdp_growth, lending_consumer, jobless]
+      drivers: lag(jobless, 1:2)
       weight: 1
       repaid: 0.4
     mortgage:
       label: Mortgage
-      series: [migration_mortgage, gdp_growth, lending_mortgage, housing, jobless]
+      drivers: lag(housing, 1:2) + lag(jobless, 1:2)
       weight: 0.5
       repaid: 0.12
   driver: {industry: {label: Industry}, jobless: {label: Unemployment}, housing: {label: Housing}}
@@ -111,11 +108,11 @@ data:
     join: [system_credit, activity]
     variables:
       below_a_<portfolio>: 100 * (npl_<portfolio> + special_mention_<portfolio>) / loans_<portfolio>
-      migration_<portfolio>: diff(below_a_<portfolio>)
+      rating_<portfolio>: logit(below_a_<portfolio> / 100)
       spread_<portfolio>: lending_<portfolio> - short_rate
     labels:
       below_a_<portfolio>: <portfolio.label> loans rated below A (%)
-      migration_<portfolio>: Change in <portfolio> loans below A (points)
+      rating_<portfolio>: Logit of <portfolio> loans below A
       spread_<portfolio>: <portfolio.label> spread (points)
       lending_<portfolio>: <portfolio.label> lending rate (%)
   system_credit:
@@ -133,24 +130,16 @@ data:
     <<: *of_banks
     variables:  # The terms of the paper's equation 33, from what the simulation projects.
       other_liabilities: assets - equity - deposits
-      growth_<liability>: growth(<liability>)
-      large: lag(unit_rank(assets) > 0.75)
+      wholesale_growth: growth(other_liabilities)
       # Each floor lies just under the lowest value in the sample, beyond which the model knows nothing.
       profit: lag(max(ebt / assets, -0.025))
       solvency: lag(max(capital / (rwa + market_risk / 0.09), 0.09))
       quality: lag(max(1 - npl / loans, 0.89))
-      low_profit: profit * (profit < 0.005)
-      low_solvency: solvency * (solvency < 0.105)
-      low_quality: quality * (quality < 0.96)
     labels:
-      growth_<liability>: <liability.label>, growth
-      large: Large bank
+      wholesale_growth: Growth of wholesale funding
       profit: Last ROA
       solvency: Last capital ratio
       quality: Last performing ratio
-      low_profit: Last ROA if under 0.5%
-      low_solvency: Last capital ratio if under 10.5%
-      low_quality: Last performing ratio if under 96%
   statements: {file: ../data/simulated_balance_sheets.csv, percent: [rate_<portfolio>, funding_rate], <<: *of_banks}
   positions: {file: ../data/simulated_systemic_positions.csv, <<: *of_banks}
   interbank: {file: ../data/simulated_interbank.csv, <<: *of_banks}
@@ -235,8 +224,11 @@ steps:
     kind: var
     title: Credit VARs
     data: system
-    series: <portfolio.series>
-    lags: 3
+    series: [rating_<portfolio>, spread_<portfolio>]
+    # The paper makes the economy endogenous too. A forecast conditional on a coming slump then infers shocks
+    # that first improve the ratings.
+    exog: lag(annual_gdp_growth, 1:3) + lag(short_rate, 0:2) + <portfolio.drivers>
+    lags: 2
   ratings_<portfolio>:
     kind: forecast
     title: Share of loans rated below A
@@ -267,17 +259,14 @@ steps:
     vertices: [0.0417, 0.25, 0.5, 1, 2, 3, 5, 10]
     alpha: [0.0017, 0.01, 0.02, 0.04, 0.08, 0.12, 0.2, 0.4]
 
-  funding_<liability>:  # Equation 33.
+  wholesale:  # Equation 33, without its thresholds and sizes, to which these banks' lenders pay no heed.
     kind: panel
     title: Funding and the health of banks
     section: appendix
     data: history
     # The scenario sets the system's funding, so only the differences between banks matter.
     estimators: {fe: {time_effects: true}}
-    formula: >-
-      growth_<liability> ~ profit + low_profit + profit:large + low_profit:large
-      + solvency + low_solvency + solvency:large + low_solvency:large
-      + quality + low_quality + quality:large + low_quality:large
+    formula: wholesale_growth ~ profit + solvency + quality
 
   stress:  # Figures 3 to 8.
     kind: bank_simulation
@@ -285,6 +274,7 @@ steps:
     scenarios: [baseline, adverse]
     money_unit: millions of dollars
     prices: pce_prices
+    restrict_dividends: true
     portfolios:
       <portfolio>:
         below_a: below_a_<portfolio> / 100
@@ -297,10 +287,11 @@ steps:
         # A `fixed_share` here would count that lag twice.
         spread: spread_<portfolio> / 100
     credit:
+      split: [0.42, 0.31, 0.15, 0.12]  # As from 2007Q4 to 2010Q1. The paper gives each rating a quarter.
       writeoff_rate: 4 * writeoffs / npl
     accounts:
       trading_securities: {interest_rate: 0.023, fixed_share: fixed_trading_securities / trading_securities, renewal: 0.35, haircut: 0.05}
-      held_securities: {interest_rate: 0.023, fixed_share: fixed_held_securities / held_securities, renewal: 0.35, haircut: 0.15, risk_weight: 0.2}
+      held_securities: {interest_rate: 0.023, fixed_share: fixed_held_securities / held_securities, renewal: 0.35, haircut: 0.15, risk_weight: 0.2, pledge: true}
       <liability>:
         interest_rate: funding_rate
         spread: -0.3 * short_rate / 100  # Banks pass on 70% of a change in the policy rate.
@@ -314,7 +305,8 @@ steps:
     outflows: {deposits: 0.1, other_liabilities: 0.4, loan_inflow: 0.015}
     funding:
       credit_growth: exp(credit_growth / 100) - 1
-      <liability>: {model: funding_<liability>}
+      other_liabilities: {model: wholesale}
+      default_stops_inflows: true
     contagion: {market: sale, interbank: interbank}
     shocks:
       adverse:
@@ -326,7 +318,7 @@ steps:
 
 policy: policies/standard.yaml
 expected_signs:  # Healthier banks should attract more funding.
-  funding_<liability>: {profit: positive, solvency: positive, quality: positive}
+  wholesale: {profit: positive, solvency: positive, quality: positive}
 checks:
   - name: Every balance sheet balances
     step: stress
@@ -350,15 +342,3 @@ checks:
     table: contagion
     require: defaulted_share < 0.1
     severity: warning
-waivers:
-  - check: Expected signs
-    reason: >-
-      The simulated banks' funding does not depend on their health, so there is no true effect to find. A model
-      of real banks with these signs should not be used.
-    expires: 2035-12-31
-  - check: No residual autocorrelation
-    step: credit_<portfolio>
-    reason: >-
-      The simulated ratings follow growth up to seven quarters back, and so many lags would use up a sample of
-      100 quarters. The banks take the mean path alone, and none of its bands.
-    expires: 2035-12-31

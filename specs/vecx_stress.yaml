@@ -11,20 +11,21 @@ card:
   tier: Example
   purpose: To show a stress test of earnings, and its reverse. It supports no decision about any real bank.
   assumptions:
-    - Every bank's portfolio grows as the system's does, and the macroeconomic drivers do not respond to the banks.
-    - New NPLs are provisioned in full, less 40% while a bank's dynamic buffer is triggered.
+    - Balance sheets are constant, every bank's NPL ratios move as the system's do, and the
+      macroeconomic drivers do not respond to the banks.
+    - New NPLs are provisioned in full, less 40% while a bank's dynamic buffer is triggered and lasts.
     - Losses reduce capital, but no profit is added to it. Risk weights and market risk are fixed.
   limits:
     - The stress follows the central forecasts, and carries none of their uncertainty.
     - The commercial model is the search's nearest miss, not a model that passed.
-    - Less lending raises the capital ratio, which ends higher under stress. Judge the stress by ROA and the banks in loss.
+    - The buffer's size, half a percent of loans, is an assumption.
 
 repeat:
   portfolio:
     # The paper's mortgage model has house prices. These data have none, so housing starts stand in.
-    commercial: {label: Commercial, driver: real_rate}
-    consumer: {label: Consumer, driver: real_rate}
-    mortgage: {label: Mortgage, driver: housing}
+    commercial: {label: Commercial, driver: real_rate, weight: 1}
+    consumer: {label: Consumer, driver: real_rate, weight: 1}
+    mortgage: {label: Mortgage, driver: housing, weight: 0.5}
 
 data:
   macro:
@@ -114,13 +115,19 @@ steps:
     scenarios: [baseline, adverse]
     money_unit: millions of dollars
     minimum_car: 0.09
+    # The paper lets loans follow the forecasts and retains no profit. Growth alone then lowers the baseline's
+    # capital ratio below the recession's.
+    constant_balance_sheet: true
     portfolios:
       <portfolio>:
         forecast: forecast_<portfolio>
         interest_rate: rate_<portfolio> / 100
         margin: margin_<portfolio> / 100
+        provisioning_rate: 1
+        risk_weight: <portfolio.weight>
     dynamic_provisions:
       relief: 0.4
+      size: 0.005 * loans  # The paper sets no limit. This is two fifths of the provisions held.
       when: growth(npl, 4) > 0.25  # The paper gives no trigger. This one is each bank's own.
 
   reverse:  # Figures 6 to 8.

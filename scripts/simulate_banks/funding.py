@@ -10,7 +10,7 @@ from scripts.simulate_banks.holdings import Holdings
 from scripts.simulate_banks.income import FUNDED_SHARE, Income
 from scripts.simulate_banks.volumes import Volumes
 
-# A point more of ROA, of the capital ratio or of performing loans adds so many points to next quarter's growth.
+# A point more of ROA, capital ratio or performing loans adds so many points to next quarter's growth.
 RESPONSE = 2.0
 # What a bank gains or loses so fades, as it would otherwise drift without limit.
 PERSISTENCE = 0.9

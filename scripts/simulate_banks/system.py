@@ -19,7 +19,7 @@ from scripts.simulate_banks.rates import Rates, draw_rates
 from scripts.simulate_banks.systemic import Systemic, draw_systemic
 from scripts.simulate_banks.volumes import Volumes, draw_volumes
 
-# Funding and health depend on each other, so both are worked out again, with the same draws, until they settle.
+# Funding and health depend on each other, so both are worked out so many times, with the same draws.
 PASSES = 8
 
 

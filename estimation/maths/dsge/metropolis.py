@@ -1,10 +1,10 @@
 """Metropolis-Hastings chains, and the diagnostics of their convergence.
 
-Two kinds of step alternate at random. One is autoregressive, and leaves a Student t approximation of the
-posterior unchanged: the preconditioned Crank-Nicolson step of Cotter and others (2013), with a random scale.
-The better the approximation, the further it moves, but it sticks where the posterior's tail is the heavier.
-The other is a random walk in a few parameters, which the rest follow by regression, and which leaves any
-tail. The approximation and the steps' lengths are tuned in a warm-up, which is discarded.
+Each step draws the component of the posterior's approximation that a chain is in, and then makes one of three
+moves. An autoregressive one leaves that component unchanged: the preconditioned Crank-Nicolson step of Cotter
+and others (2013), with a random scale. It goes far, but sticks where the posterior's tail is the heavier. A
+random walk in a few parameters, which the rest follow by regression, leaves any tail. A jump goes to the like
+place in another component. The approximation and the lengths are tuned in a warm-up, which is discarded.
 """
 
 import math
@@ -13,16 +13,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimation.maths.dsge.approximation import Approximation
-from estimation.maths.numerics.arrays import Floats
+from estimation.maths.dsge.approximation import DEGREES, Approximation
+from estimation.maths.numerics.arrays import Floats, Integers
 
 Density = Callable[[Floats], float]
 
-_DEGREES = 10
 _TARGET_ACCEPTANCE = 0.25
-_WARM_UP_ROUNDS = 5
-_WALKING = 0.4
-"""The share of steps that are random walks."""
+_WARM_UP_ROUNDS = 10
+_WALKING = _JUMPING = 0.2
+"""The shares of the steps."""
 _BLOCK = 3
 
 
@@ -64,35 +63,35 @@ def sample(
     for done in range(1, _WARM_UP_ROUNDS + 1):
         warm = _run(density, fitted, lengths, points, each, random, tune=True)
         points = warm.points[:, -1]
-        history.append(warm.points.reshape(-1, len(mode)))
-        fitted = first.refitted(np.vstack(history[done // 3 :]))
+        history.append(warm.points)
+        fitted = first.refitted(np.hstack(history[done // 4 :]))
     return _run(density, fitted, lengths, points, draws, random, tune=False)
 
 
 def _dispersed_start(density: Density, first: Approximation, random: np.random.Generator) -> Floats:
     """Chains start further apart than the posterior is wide, so that R-hat can tell whether they met."""
     for spread in np.geomspace(2, 0.01, 50):
-        point = first.points(spread * random.standard_normal(len(first.location)))
+        point = first.points(np.zeros(1, dtype=int), spread * random.standard_normal(first.centres.shape))[0]
         if math.isfinite(density(point)):
-            return point
-    return first.location
+            return np.asarray(point)
+    return first.skew.location
 
 
 def _autoregressive(standard: Floats, length: float, random: np.random.Generator) -> tuple[Floats, Floats]:
     """The proposals, and the log of their Hastings ratios."""
     chains, size = standard.shape
-    spread = _DEGREES + (standard**2).sum(axis=1)
-    scale = np.sqrt(spread / random.chisquare(_DEGREES + size, chains))[:, np.newaxis]
+    spread = DEGREES + (standard**2).sum(axis=1)
+    scale = np.sqrt(spread / random.chisquare(DEGREES + size, chains))[:, np.newaxis]
     moved = math.sqrt(1 - length**2) * standard + length * scale * random.standard_normal((chains, size))
-    return moved, (_DEGREES + size) / 2 * np.log((_DEGREES + (moved**2).sum(axis=1)) / spread)
+    return moved, (DEGREES + size) / 2 * np.log((DEGREES + (moved**2).sum(axis=1)) / spread)
 
 
 def _walk(
-    standard: Floats, factor: Floats, length: float, random: np.random.Generator
+    standard: Floats, factors: Floats, length: float, random: np.random.Generator
 ) -> tuple[Floats, Floats]:
     """A row of the Cholesky factor is the direction in which that parameter alone changes fastest."""
     chains, size = standard.shape
-    rows = factor[random.integers(size, size=(chains, _BLOCK))]
+    rows = factors[np.arange(chains)[:, np.newaxis], random.integers(size, size=(chains, _BLOCK))]
     steps = random.standard_normal((chains, _BLOCK, 1)) * rows / np.linalg.norm(rows, axis=-1, keepdims=True)
     return standard + length * steps.sum(axis=1), np.zeros(chains)
 
@@ -110,21 +109,48 @@ def _run(
     points, log_densities = np.empty((chains, draws, size)), np.empty((chains, draws))
     accepted = np.zeros(chains)
     current, heights = starts.copy(), np.array([density(start) for start in starts])
-    standard = fitted.standardised(current)
+    rows, number = np.arange(chains), len(fitted.weights)
+
+    def log_target(points: Floats, heights: Floats, shares: Floats, components: Integers) -> Floats:
+        """Of a component and the standardised coordinates in it."""
+        return (
+            heights
+            + shares[rows, components]
+            + fitted.log_volumes[components]
+            - fitted.skew.log_slope(points)
+        )
+
+    every = fitted.standardised(current)
+    shares = fitted.log_shares(every)
     for draw in range(draws):
-        if is_walk := random.random() < _WALKING:
-            moved, hastings = _walk(standard, fitted.factor, lengths.walk, random)
+        before = after = (shares + random.gumbel(size=shares.shape)).argmax(axis=1)
+        moved, hastings, kind = every[rows, before], np.zeros(chains), random.random()
+        if is_walk := kind < _WALKING:
+            moved, hastings = _walk(moved, fitted.factors[before], lengths.walk, random)
+        elif kind < _WALKING + _JUMPING and number > 1:
+            after = (before + random.integers(1, number, size=chains)) % number
         else:
-            moved, hastings = _autoregressive(standard, lengths.autoregressive, random)
-        candidates = fitted.points(moved)
-        new_heights = np.array([density(candidate) for candidate in candidates])
-        jacobian = fitted.log_slope(current) - fitted.log_slope(candidates)
-        accept = new_heights - heights + hastings + jacobian > -random.exponential(size=chains)
-        for old, new in ((current, candidates), (standard, moved), (heights, new_heights)):
+            moved, hastings = _autoregressive(moved, lengths.autoregressive, random)
+        candidates = fitted.points(after, moved)
+        new_heights, new_every = (
+            np.array([density(each) for each in candidates]),
+            fitted.standardised(candidates),
+        )
+        new_shares = fitted.log_shares(new_every)
+        gain = log_target(candidates, new_heights, new_shares, after) - log_target(
+            current, heights, shares, before
+        )
+        accept = gain + hastings > -random.exponential(size=chains)
+        for old, new in (
+            (current, candidates),
+            (every, new_every),
+            (shares, new_shares),
+            (heights, new_heights),
+        ):
             old[accept] = new[accept]
         points[:, draw], log_densities[:, draw] = current, heights
         accepted += accept
-        if tune:
+        if tune and after is before:
             lengths.tune(accept.mean(), draw, is_walk=is_walk)
     return Chains(points, log_densities, accepted / draws)
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, signal, stats
 
+from estimation.maths.dsge.approximation import Approximation
 from estimation.maths.dsge.estimation import Effort, estimate
 from estimation.maths.dsge.metropolis import effective_sample_size, sample, split_r_hat
 from estimation.maths.dsge.posterior import Posterior
@@ -101,3 +102,50 @@ def test_the_effective_size_of_an_autoregression_is_known(persistence):
     noise = np.random.default_rng(0).normal(size=(4, 10_000, 12))
     sizes = effective_sample_size(signal.lfilter([1], [1, -persistence], noise, axis=1))
     assert sizes.mean() == pytest.approx(40_000 * (1 - persistence) / (1 + persistence), rel=0.07)
+
+
+def test_chains_leave_the_long_tail_that_a_bound_makes():
+    """The logarithm of a gamma variable has one exponential tail, among coordinates that are normal."""
+
+    def density(x):
+        return 1.5 * x[0] - math.exp(min(x[0], 50)) - x[1:] @ x[1:] / 2
+
+    chains = sample(
+        density,
+        np.r_[math.log(1.5), np.zeros(11)],
+        np.diag(np.r_[1.5, np.ones(11)]),
+        4,
+        4000,
+        np.random.default_rng(0),
+    )
+    draws = np.exp(chains.points[..., 0]).ravel()
+    assert stats.kstest(draws, stats.gamma(1.5).cdf).statistic < 0.025
+    assert np.mean(draws < stats.gamma(1.5).ppf(0.01)) == pytest.approx(0.01, abs=0.005)
+    assert split_r_hat(chains.points).max() < 1.01
+
+
+def test_the_approximation_maps_both_ways_with_the_slope_that_it_states():
+    draws = np.log(np.random.default_rng(1).gamma(1.0, size=(3000, 3))) * [1, -1, 3]
+    fitted, points = (
+        Approximation.at_mode(np.zeros(3), np.eye(3)).refitted(draws.reshape(2, -1, 3)),
+        draws[:5],
+    )
+    skew = fitted.skew
+    assert np.abs(stats.skew(skew.values(draws))).max() < 0.2
+    assert fitted.points(np.arange(5), fitted.standardised(points)[range(5), range(5)]) == pytest.approx(
+        points
+    )
+    slopes = (skew.values(points + 1e-7) - skew.values(points)) / 1e-7
+    assert np.ptp(np.log(slopes).sum(axis=1) - skew.log_slope(points)) < 1e-5
+
+
+def test_chains_follow_a_curved_ridge():
+    """The first coordinate is standard normal, and the second lies close to its square."""
+
+    def density(x):
+        return -(x[0] ** 2 + (x[1] - x[0] ** 2) ** 2 / 0.09 + x[2:] @ x[2:]) / 2
+
+    chains = sample(density, np.zeros(6), np.diag([1, 11.0, 1, 1, 1, 1]), 4, 6000, np.random.default_rng(0))
+    assert stats.kstest(chains.points[..., 0].ravel(), "norm").statistic < 0.04
+    assert chains.points[..., 1].mean() == pytest.approx(1, abs=0.12)
+    assert split_r_hat(chains.points).max() < 1.02

@@ -62,11 +62,13 @@ class Projected:
     def output(self, minimum: float | None = None) -> Output:
         positions, accounts = self.positions, self.accounts
         tables = {**bank_tables(positions, accounts, minimum), **self.tables}
+        told = {each.code for each in self.findings} & {GROWTH_IMPLAUSIBLE.code}
+        plausibility = plausibility_findings(positions, accounts, minimum, tables["history"])
         findings = [
             *positions.findings,
             *self.findings,
             *order_findings(positions, accounts),
-            *plausibility_findings(positions, accounts, minimum, tables["history"]),
+            *(each for each in plausibility if each.code not in told),
             *bank_findings(positions, accounts, minimum),
         ]
         return Output(tables, findings, self.model)

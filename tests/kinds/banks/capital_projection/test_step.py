@@ -185,7 +185,7 @@ def test_a_rule_moves_a_banks_own_series():
                 "portfolios": {name: {"chargeoff_rate": 0.01} for name in ("cards", "homes")},
             },
             "scenario_without_effect",
-            "'baseline' and 'adverse' give every bank the same capital",
+            "'baseline' and 'adverse' give every bank the same results",
         ),
     ],
 )

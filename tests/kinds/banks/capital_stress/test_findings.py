@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 from scipy import stats
-from scipy.optimize import brentq
 
 from tests.kinds.banks.capital_stress.cases import (
     COLUMNS,
@@ -95,24 +94,23 @@ def test_provisions_run_out_at_the_lowest_point_of_npls():
     )
 
 
-def test_less_lending_flatters_once_it_outweighs_the_losses():
-    def scenarios(rise):
-        slump = SCENARIOS["baseline"] | {"gdp": [-0.5] * 4, "diff(n_firms)": [0.01, 0.01, 0, rise]}
-        return {"adverse": slump, "baseline": SCENARIOS["baseline"] | {"gdp": [4.0] * 4}}
-
-    def closing(rise):
-        worked = work_out(by_category, scenarios(rise))
-        return [(worked.system(each, CAR)[-1], worked.total(each, "rwa")[-1]) for each in worked.scenarios]
-
-    even = brentq(lambda rise: closing(rise)[0][0] - closing(rise)[1][0], 0, 0.1)
-    assert found("capital_ratio_flatters", HISTORY, scenarios(even + 0.001)) == []
-    (message,) = found("capital_ratio_flatters", HISTORY, scenarios(even - 0.001))
-    (car, rwa), (mild_car, mild_rwa) = closing(even - 0.001)
-    assert message.startswith(
-        "'adverse' ends with less capital, a higher NPL ratio and lower earnings than 'baseline', yet with a "
-        f"higher capital ratio ({car:.2%} against {mild_car:.2%}), as its risk-weighted assets are "
-        f"{1 - rwa / mild_rwa:.1%} lower. Read it with the bridge. To see the losses alone, give"
+def test_less_lending_flatters_in_the_periods_in_which_it_outweighs_the_losses():
+    slump = SCENARIOS["baseline"] | {"gdp": [-0.5] * 4, "diff(n_firms)": [0.01, 0.01, 0, 0.1]}
+    scenarios = {"adverse": slump, "baseline": SCENARIOS["baseline"] | {"gdp": [4.0] * 4}}
+    worked = work_out(by_category, scenarios)
+    own, mild = (worked.system(each, CAR) for each in worked.scenarios)
+    at = int((own - mild).argmax())
+    assert own[-1] < mild[-1]
+    capital, (rwa, mild_rwa) = (
+        worked.total("Adverse", "capital"),
+        (worked.total(each, "rwa") for each in worked.scenarios),
     )
+    (message,) = found("capital_ratio_flatters", HISTORY, scenarios)
+    assert f"in {(own - mild > 0.0005).sum()} of 4 periods" in message
+    assert (
+        f"({own[at]:.2%} against {mild[at]:.2%}). The main cause is lower risk-weighted assets, worth "
+        f"{100 * capital[at] * (1 / rwa[at] - 1 / mild_rwa[at]):.2f} points."
+    ) in message
 
 
 def test_a_higher_ratio_is_not_blamed_on_lending_that_is_the_same():

@@ -105,7 +105,7 @@ def test_provisions_may_exceed_npls():
 
 
 def test_a_projected_bank_without_a_balance_sheet_is_named():
-    [finding] = stress(balance_sheets=sheets()[:1]).steps["capital"].findings
+    finding = stress(balance_sheets=sheets()[:1]).steps["capital"].findings[0]
     assert (finding.code, "South" in finding.message) == ("banks_left", True)
 
 

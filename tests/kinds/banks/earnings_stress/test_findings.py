@@ -159,17 +159,17 @@ def test_a_buffer_that_one_scenario_uses_is_not_unused():
     assert "its trigger, growth(npl_firms) > 0.5, can hold" in message
 
 
-def test_the_scenario_that_ends_with_the_lowest_earnings_flatters_by_the_smallest_margin():
+def test_the_scenario_that_ends_with_the_lowest_earnings_flatters_from_a_twentieth_of_a_point():
     # No bank makes a loss, so the ratios differ only by the lending of the last quarter.
     def scenarios(lending):
         slump = steady(0.02, 0) | {"loans_firms": [0, 0, 0, lending]}
         return {"boom": steady(0, 0) | {"loans_firms": [0, 0, 0, 0.05]}, "slump": slump}
 
-    assert found("capital_ratio_flatters", growth=scenarios(0.051)) == []
-    worked = work_out(scenarios(0.049))
+    assert found("capital_ratio_flatters", growth=scenarios(0.049)) == []
+    worked = work_out(scenarios(0.03))
     slump, boom = np.round([100 * worked.system(each, CAR)[-1] for each in ("Slump", "Boom")], 2)
-    (message,) = found("capital_ratio_flatters", growth=scenarios(0.049))
+    (message,) = found("capital_ratio_flatters", growth=scenarios(0.03))
     assert message.startswith(
-        "'slump' ends with a higher NPL ratio and lower earnings than 'boom', yet with a higher capital "
-        f"ratio ({slump:.2f}% against {boom:.2f}%)"
+        "'slump' is the worse scenario, yet gives a better capital ratio than 'boom' for the system in 1 of 4 "
+        f"periods, by most in 2020Q4 ({slump:.2f}% against {boom:.2f}%)"
     )

@@ -91,7 +91,7 @@ def test_no_shock_gives_no_change():
     results = stress(BANKS.assign(ebt=[50, -10]), steady(0, 0))
     banks = table(results, "stress", "banks").drop(columns=["period", "horizon"])
     assert (banks.groupby("bank").nunique() == 1).all().all()
-    assert codes(results, "stress") == []
+    assert codes(results, "stress") == ["opening_loss_free"]
 
 
 def test_the_papers_npl_ratio_goes_from_3_3_to_6_2_percent():
@@ -284,7 +284,7 @@ def test_a_milder_scenario_with_a_lower_capital_ratio_is_pointed_out():
             scenarios: [boom, bust]
             portfolios: {{firms: {{interest_rate: 0, margin: 0}}, mortgage: {{interest_rate: 0, margin: 0}}}}
     """
-    assert "'bust' ends with a higher NPL ratio and lower earnings" in message(
+    assert "'bust' is the worse scenario, yet gives a better capital ratio" in message(
         run_spec(spec, banks=BANKS), "capital_ratio_flatters"
     )
 
@@ -305,7 +305,7 @@ def test_without_the_banks_rows_only_their_own_tables_go():
     results = stress(with_history())
     keys = {block.key for block in present(StepView("stress", results))}
     for rows in results.steps["stress"].tables.values():
-        if "bank" in rows[0]:
+        if rows and "bank" in rows[0]:
             rows.clear()
     blocks = present(StepView("stress", results))
     assert keys - {block.key for block in blocks} == {"banks", "shortfalls"}

@@ -65,10 +65,9 @@ def test_less_capital_than_another_scenario_with_a_higher_ratio():
         return said("capital_ratio_flatters", PLAIN | crunch | paths("calm", g=0, p=0, w=0), banks=SIMPLE)
 
     assert not message(0)
-    assert not message(70.7)
-    assert message(70.5).startswith(
-        "'crunch' ends with less capital and lower earnings than 'calm', yet with a higher capital ratio "
-        f"({635.5 / 3825:.2%} against {706 / 4250:.2%}), as its risk-weighted assets are 10.0% lower."
+    assert "for 3 of 5 banks in 2022Q2" in message(70.7)
+    assert f"({646 / 3825:.2%} against {706 / 4250:.2%}). The main cause is lower risk-weighted" in message(
+        60
     )
 
 

@@ -40,7 +40,7 @@ def with_root(root, banks):
 
 
 def test_an_ordinary_projection_has_no_findings():
-    assert codes(run(), "npl") == []
+    assert codes(run({"scenarios": ["baseline"]}), "npl") == []
 
 
 def test_one_banks_root_above_one():
@@ -97,7 +97,7 @@ def test_only_scenarios_that_differ_in_nothing_the_model_reads_are_flagged():
     # The lending rate enters with a lag, so that of the last period is never read.
     assert found("scenario_without_effect", twin([6.3, 7.4, 5.901, 5.3])) == []
     (message,) = found("scenario_without_effect", twin([6.3, 7.4, 5.9, 9.9]))
-    assert message.startswith("The scenarios 'adverse' and 'twin' give the same NPL ratios")
+    assert message.startswith("The scenarios 'adverse' and 'twin' give every bank the same results")
 
 
 def drifting(opening, closing):

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 from estimation.maths.stress.allocation import weighted_percentiles
 from estimation.report.document import build_document
-from tests.support import DATA, ROOT, codes, faults_of, quarters, run_spec, shown, table
+from tests.support import DATA, ROOT, codes, faults_of, quarters, run_spec, said, shown, table
 
 # A borrows short and lends long, and owes foreign currency. B is the reverse, and lends only on houses.
 BANKS = pd.DataFrame(
@@ -122,8 +122,10 @@ def test_less_capital_with_a_higher_ratio_than_another_scenario_is_flagged():
         .replace("steps:", boom)
         .replace("market: market, scenarios: adverse", "scenarios: [boom, adverse]")
     )
-    [finding] = run_spec(text, **frames(BANKS.assign(net_revenue=60))).steps["losses"].findings
-    assert finding.message.startswith("'adverse' ends with less capital and lower earnings than 'boom', yet")
+    (message,) = said(
+        run_spec(text, **frames(BANKS.assign(net_revenue=60))), "losses", "capital_ratio_flatters"
+    )
+    assert "'adverse' is the worse scenario, yet gives a better capital ratio than 'boom'" in message
 
 
 def test_a_bank_whose_loans_have_no_weight_keeps_its_rwa():
@@ -245,8 +247,7 @@ def test_the_example_runs_and_its_adverse_scenario_is_worse():
     paths = table(results, "system", "forecasts").query("scenario == 'adverse' and horizon <= 4")
     paths = paths.pivot_table("central", "horizon", "series") / 100
     loans = pd.read_csv(DATA / "simulated_balance_sheets.csv").loans_consumer.sum()
-    before = loans * (1 + paths.growth_consumer).cumprod().shift(fill_value=1)
     risks = table(results, "losses", "losses").set_index(["scenario", "source"]).loss.sort_index()
-    expense = before @ (paths.provisions_consumer + paths.writeoffs_consumer)
+    expense = loans * (paths.provisions_consumer + paths.writeoffs_consumer).sum()
     assert risks["adverse", "consumer"] == pytest.approx(expense)
     assert table(results, "market", "statistics").curve_period[0] == "2019-12"

@@ -41,7 +41,7 @@ def test_errors_misfit_from_three_times_or_a_third_of_their_expected_size(size, 
 
 
 def test_estimates_need_forty_quarters():
-    assert codes(run(economy(40), model=only("rho_credit")), "model") == []
+    assert codes(run(economy(40), model=only("rho_credit")), "model") == ["posterior_not_sampled"]
     assert said(run(economy(39), model=only("rho_credit")), "short_sample") == [
         "warning: With 39 quarters, the estimates mostly repeat the priors. Use at least 40, or choose the "
         "priors with care."
@@ -104,7 +104,7 @@ def test_a_bound_is_named_if_it_lies_short_of_the_mode():
             persistent(), model=only("rho_credit", priors={"rho_credit": {"mean": 0.3, "upper": upper}})
         )
 
-    assert codes(bounded(mode + 0.02), "model") == []
+    assert codes(bounded(mode + 0.02), "model") == ["posterior_not_sampled"]
     (found,) = said(results := bounded(mode - 0.02), "mode_at_bound")
     assert found.startswith(f"warning: The mode is at a bound for rho_credit ({mode - 0.02:.4g}),")
     assert Report(results).table("model-posterior")[1][2:] == [f"{mode - 0.02:.3f}", ""]
@@ -170,7 +170,7 @@ def reading(file):
 def test_stored_warnings_are_repeated_with_their_source_and_notes_are_not(stored):
     file, frame, _ = stored
     results = run(frame, model=reading(file))
-    assert codes(results, "model") == ["values_missing", "short_sample"]
+    assert codes(results, "model") == ["values_missing", "short_sample", "posterior_not_sampled"]
     assert said(results, "short_sample")[0].startswith(
         f"warning: In the step 'model' of {file}: With 12 quarters"
     )

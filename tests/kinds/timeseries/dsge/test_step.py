@@ -58,7 +58,7 @@ def test_the_second_stage_recovers_loadings_and_holds_the_first():
     assert estimated.value["lambda_b"] > 4 * estimated.std_error["lambda_b"]
     assert found.value[list(US)].to_dict() == US
     assert found.value["credit_bar"] == pytest.approx(long.loans.mean())
-    assert codes(results, "model") == []
+    assert codes(results, "model") == ["posterior_not_sampled"]
 
 
 def test_a_channel_that_is_estimated_again_takes_its_own_samples_mean():
@@ -95,7 +95,7 @@ def test_the_report_sets_priors_beside_posteriors(sampled):
 
 def test_a_binding_bound_is_a_warning():
     results = run(model=only("sd_credit", priors={"sd_credit": {"upper": 0.5}}))
-    assert codes(results, "model") == ["mode_at_bound"]
+    assert codes(results, "model") == ["mode_at_bound", "posterior_not_sampled"]
 
 
 def test_a_long_step_reports_its_progress():
@@ -170,7 +170,7 @@ def test_data_that_do_not_suit_the_model_are_reported():
     months = pd.period_range("2000-01", periods=60, freq="M").astype(str)
     assert "is quarterly" in run(ECONOMY.assign(quarter=months), model=GIVEN).steps["model"].error
     assert "hours is constant" in run(ECONOMY.assign(hours=1.0), model=GIVEN).steps["model"].error
-    (finding,) = run(ECONOMY.assign(policy_rate=4 * ECONOMY.policy_rate), model=GIVEN).steps["model"].findings
+    finding, _ = run(ECONOMY.assign(policy_rate=4 * ECONOMY.policy_rate), model=GIVEN).steps["model"].findings
     assert (finding.code, "policy_rate" in finding.message) == ("model_misfits", True)
     assert codes(run(ECONOMY.drop(index=20), model=GIVEN), "model") == ["values_missing"]
 

@@ -5,6 +5,7 @@ from numpy.testing import assert_allclose
 from estimation.maths.stress.fire_sale import BondMarket
 from estimation.maths.stress.ledger import Ledger
 from estimation.maths.stress.systemic import contagion
+from estimation.maths.stress.systemic.conduct import Conduct
 from estimation.maths.stress.systemic.contagion import Links, cascade
 from tests.maths.stress.systemic.support import regulation, sheet
 
@@ -23,7 +24,13 @@ def run(banks, claims=None, defaulted=None, rules=None, alpha=ALPHA, profit=0.0,
     links = Links(market, np.diag(none) if claims is None else claims, 1.0)
     before = none > 0 if defaulted is None else np.array(defaulted)
     return cascade(
-        banks, none + profit, before, rules or regulation(len(none)), Ledger(none + tax, none + 1), links
+        banks,
+        none + profit,
+        before,
+        rules or regulation(len(none)),
+        Ledger(none + tax, none + 1),
+        links,
+        Conduct(),
     )
 
 
