@@ -79,3 +79,20 @@ def test_a_systemic_baseline_is_benign_and_its_adverse_scenario_is_worse(folder)
     assert adverse["roa"] < 0 < baseline["roa"]
     assert adverse["car"] < baseline["car"] - 0.01
     assert {row["scenario"] for row in step.tables["rounds"] if row["event"] == "default"} == {"adverse"}
+
+
+def test_adverse_reaches_the_banks_and_the_baseline_is_calm(folder):
+    results = open_run(folder).results
+    projections = [step.tables["system"] for step in results.steps.values() if "system" in step.tables]
+    if not projections:
+        pytest.skip("This spec projects no banks")
+    for rows in projections:
+        baseline, adverse = (
+            [row for row in rows if row["scenario"] == name] for name in ("baseline", "adverse")
+        )
+        if "car" in rows[0]:
+            assert adverse[-1]["car"] < baseline[-1]["car"] - 0.005
+        else:
+            assert max(row["npl_ratio"] for row in adverse) > 1.25 * max(row["npl_ratio"] for row in baseline)
+    assert "baseline_in_distress" not in {finding.code for _, finding in results.all_findings()}
+    assert (ROOT / "specs" / f"{folder.name}.yaml").read_text(encoding="utf-8").count("  - check: ") <= 2

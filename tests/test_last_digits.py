@@ -16,6 +16,7 @@ from estimation.maths.stress.fire_sale import BondMarket
 from estimation.maths.stress.ledger import Ledger
 from estimation.maths.stress.ratings import migrate
 from estimation.maths.stress.reverse import BreakingPoint, breaking_point
+from estimation.maths.stress.systemic.conduct import Conduct
 from estimation.maths.stress.systemic.contagion import Links, cascade
 from estimation.maths.stress.yield_curve import Loadings, best_loadings
 from estimation.maths.timeseries.regression import RegressionSettings, fit_regression
@@ -144,7 +145,10 @@ def test_a_bank_does_not_sell_what_rounding_left_of_its_securities():
     def events(securities):
         bank = sheet(loans=[80], capital=[9], trading_securities=[securities])
         return [
-            e.kind for e in cascade(bank, none, none > 0, regulation(1), Ledger(none, none + 1), links).events
+            e.kind
+            for e in cascade(
+                bank, none, none > 0, regulation(1), Ledger(none, none + 1), links, Conduct()
+            ).events
         ]
 
     assert events(1e-14) == []

@@ -105,6 +105,7 @@ class Future:
             raise ModelError(f"The projection needs {variable.name} in {when}, where the data have no value.")
         if self.scenario is None:
             raise ModelError(f"The model needs {variable.name} in {when}. Give its path in a scenario.")
+        require_reached(self.scenario, self.periods)
         raise ModelError(
             f"The scenario '{self.scenario.name}' gives no value of {variable.name} for {when}. "
             f"{self._remedy(variable, periods[0])}"
@@ -139,8 +140,9 @@ class Future:
                 f"The scenario '{scenario.name}' is {other} but the data set '{self.dataset.name}' is {own}. "
                 f"Bring the more frequent one down with the keys 'frequency' and 'aggregate'."
             )
-        require_reached(scenario, self.periods)
         self.last_observed = min(self.dataset.periods[-1], max(self._origin, scenario.periods[0] - 1))
+        if self.last_observed > self._origin:
+            require_reached(scenario, self.periods)
         if scenario.periods[0] <= self._origin:
             # It may be a forecast of series that end before the sample does. What was observed still stands.
             self._first_to_fill = scenario.periods[0]

@@ -1,4 +1,4 @@
-# About eleven minutes on one core. data/README.md says how specs/systemic_stress.yaml gets these estimates.
+# About twenty minutes on one core. data/README.md says how specs/systemic_stress.yaml gets these estimates.
 format: 1
 title: A DSGE model of the United States with a credit channel
 description: >-
@@ -29,7 +29,7 @@ steps:
     section: main
     series: &series {hours: hours_gap, policy_rate: quarterly_rate}
     starts: 4
-    draws: 32000
+    draws: 50000
     horizon: 12
 
   credit:

@@ -20,11 +20,11 @@ _POWERS = np.linspace(0.1, 1.9, 19)
 _FLATTEST = 0.5
 """The least precision of a first approximation in any direction: that of a flat prior, on the logit scale."""
 _DRAWS_A_COORDINATE = 50
-"""So many draws count as much as the curvature at the mode."""
+"""So many draws count as much as the curvature at the mode, or as the covariance that components share."""
 _DRAWS_A_COMPONENT = 150
-"""For each coordinate. So many also count as much as the covariance that the components share."""
-_MOST_COMPONENTS = 6
-_SLOW_DIRECTIONS = 3
+"""For each coordinate."""
+_MOST_COMPONENTS = 8
+_SLOW_DIRECTIONS = 4
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ class Approximation:
         counts = np.array([len(each) for each in members], dtype=float)
         own = np.array([np.atleast_2d(np.cov(each.T, ddof=0)) for each in members])
         shared = weight * np.average(own, axis=0, weights=counts) + (1 - weight) * first @ first.T
-        trust = (weight * counts / (counts + _DRAWS_A_COMPONENT * size))[:, np.newaxis, np.newaxis]
+        trust = (weight * counts / (counts + _DRAWS_A_COORDINATE * size))[:, np.newaxis, np.newaxis]
         factors = np.asarray(np.linalg.cholesky(trust * own + (1 - trust) * shared), dtype=float)
         return type(self)(
             skew, counts / counts.sum(), np.array([each.mean(axis=0) for each in members]), factors

@@ -22,6 +22,8 @@ _TARGET_ACCEPTANCE = 0.25
 _WARM_UP_ROUNDS = 10
 _WALKING = _JUMPING = 0.2
 """The shares of the steps."""
+_SHORTENED, _SHORT = 0.25, 0.4
+"""This share of steps has that part of the tuned length, for where the posterior is narrow."""
 _BLOCK = 3
 
 
@@ -64,7 +66,7 @@ def sample(
         warm = _run(density, fitted, lengths, points, each, random, tune=True)
         points = warm.points[:, -1]
         history.append(warm.points)
-        fitted = first.refitted(np.hstack(history[done // 4 :]))
+        fitted = first.refitted(np.hstack(history[done // 6 :]))
     return _run(density, fitted, lengths, points, draws, random, tune=False)
 
 
@@ -125,12 +127,13 @@ def _run(
     for draw in range(draws):
         before = after = (shares + random.gumbel(size=shares.shape)).argmax(axis=1)
         moved, hastings, kind = every[rows, before], np.zeros(chains), random.random()
+        part = _SHORT if random.random() < _SHORTENED else 1.0
         if is_walk := kind < _WALKING:
-            moved, hastings = _walk(moved, fitted.factors[before], lengths.walk, random)
+            moved, hastings = _walk(moved, fitted.factors[before], part * lengths.walk, random)
         elif kind < _WALKING + _JUMPING and number > 1:
             after = (before + random.integers(1, number, size=chains)) % number
         else:
-            moved, hastings = _autoregressive(moved, lengths.autoregressive, random)
+            moved, hastings = _autoregressive(moved, part * lengths.autoregressive, random)
         candidates = fitted.points(after, moved)
         new_heights, new_every = (
             np.array([density(each) for each in candidates]),
@@ -150,7 +153,7 @@ def _run(
             old[accept] = new[accept]
         points[:, draw], log_densities[:, draw] = current, heights
         accepted += accept
-        if tune and after is before:
+        if tune and after is before and part == 1:
             lengths.tune(accept.mean(), draw, is_walk=is_walk)
     return Chains(points, log_densities, accepted / draws)
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, signal, stats
 
+from estimation.maths.dsge import metropolis
 from estimation.maths.dsge.approximation import Approximation
 from estimation.maths.dsge.estimation import Effort, estimate
 from estimation.maths.dsge.metropolis import effective_sample_size, sample, split_r_hat
@@ -139,13 +140,26 @@ def test_the_approximation_maps_both_ways_with_the_slope_that_it_states():
     assert np.ptp(np.log(slopes).sum(axis=1) - skew.log_slope(points)) < 1e-5
 
 
-def test_chains_follow_a_curved_ridge():
-    """The first coordinate is standard normal, and the second lies close to its square."""
+def test_every_move_leaves_a_curved_posterior_unchanged():
+    """Many chains start from exact draws, under a mixture that was fitted to other, misplaced ones."""
+    random = np.random.default_rng(0)
+
+    def exact(number):
+        first, second, third = random.standard_normal((3, number))
+        return np.column_stack([first, first**2 + 0.5 * second, third])
 
     def density(x):
-        return -(x[0] ** 2 + (x[1] - x[0] ** 2) ** 2 / 0.09 + x[2:] @ x[2:]) / 2
+        return -(x[0] ** 2 + 4 * (x[1] - x[0] ** 2) ** 2 + x[2] ** 2) / 2
 
-    chains = sample(density, np.zeros(6), np.diag([1, 11.0, 1, 1, 1, 1]), 4, 6000, np.random.default_rng(0))
-    assert stats.kstest(chains.points[..., 0].ravel(), "norm").statistic < 0.04
-    assert chains.points[..., 1].mean() == pytest.approx(1, abs=0.12)
-    assert split_r_hat(chains.points).max() < 1.02
+    misplaced = 1.2 * exact(3000) + 0.3
+    fitted = Approximation.at_mode(np.zeros(3), np.eye(3)).refitted(
+        misplaced[np.newaxis, misplaced[:, 0].argsort()]
+    )
+    starts = exact(4000)
+    ends = metropolis._run(density, fitted, metropolis._Lengths(), starts, 40, random, tune=False).points[
+        :, -1
+    ]
+    assert len(fitted.weights) > 3
+    assert np.corrcoef(starts[:, 0], ends[:, 0])[0, 1] < 0.5
+    for values in (ends[:, 0], 2 * (ends[:, 1] - ends[:, 0] ** 2), ends[:, 2]):
+        assert stats.kstest(values, "norm").pvalue > 0.001

@@ -136,7 +136,7 @@ def test_a_term_that_no_unit_identifies_is_dropped(method):
     [
         (lambda data: data.restricted(np.arange(40) > 33), MeanGroup(), "6 usable observations and needs 9"),
         (lambda data: data.restricted(np.arange(12)[:, None] == 1), MeanGroup(), "at least 2 units"),
-        (lambda data: data.restricted(np.arange(40) != 20), MeanGroup("amg"), "2000 and 2001.*first_stage"),
+        (lambda data: data.restricted(np.arange(40) != 20), MeanGroup("amg"), "in 2000, .*first_stage"),
         (lambda data: with_term(data, "crisis", np.arange(40) == 35), MeanGroup(jackknife=True), "one half"),
         (lambda data: replace(data, dependent=3 * data.regressors[..., 1]), MeanGroup(), "exactly"),
         (lambda data: simulate(Design(units=2), 0), MeanGroup("ccemg"), "own comes out as zero"),

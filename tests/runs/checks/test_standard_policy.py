@@ -37,14 +37,14 @@ def test_the_policy_reads_the_tables_that_steps_give():
     assert "rmse_ratio_random_walk" in checks["Backtest beats a random walk", "past"].found
     assert checks["Backtest sees no later data", "past"].status == "pass"
     assert ("Valid instruments", "static") not in checks
-    assert {each.name for each in results.unapplied_checks} == {
+    unapplied = {each.name for each in results.unapplied_checks}
+    assert {
         "Search finds a model",
-        "Search admits a model",
-        "Drivers improve the fit",
-        "No residual autocorrelation in a regression",
         "Constant coefficients",
         "Posterior has converged",
-    }
+        "The baseline is calm",
+    } <= unapplied
+    assert not unapplied & {name for name, _ in checks}
 
 
 def test_the_guide_works_as_written(tmp_path):

@@ -22,7 +22,7 @@ from estimation.kinds.banks.shared.models import Sale
 from estimation.kinds.banks.shared.options import AnnualShare
 from estimation.kinds.banks.shared.plausibility import DIVIDENDS_UNDER_MINIMUM
 from estimation.kinds.banks.shared.positions import Positions
-from estimation.kinds.banks.shared.step import CAPITAL_STEP_FINDINGS, CapitalStep, Projected
+from estimation.kinds.banks.shared.step import CAPITAL_STEP_FINDINGS, BankResults, CapitalStep
 from estimation.kinds.panels.shared.model import PanelModel
 from estimation.maths.numerics.arrays import Floats
 from estimation.maths.stress.systemic.conduct import Conduct
@@ -92,7 +92,7 @@ class BankSimulation(CapitalStep):
                     )
         return self
 
-    def project(self, context: Context) -> Projected:
+    def project(self, context: Context) -> BankResults:
         positions = self.positions(context)
         sale = context.model(self.contagion.market, Sale) if self.contagion.market else None
         loans, shares = opening.read_ratings(positions, self.portfolios)
@@ -134,7 +134,7 @@ class BankSimulation(CapitalStep):
             "credit_growth": growth,
             "shocks": shocks,
         }
-        return Projected(positions, accounts, own, found)
+        return BankResults(positions, accounts, own, found)
 
     def trials(self, positions: Positions) -> Iterator[Trial]:
         for trial in unstated(self.credit, writeoff_rate=AnnualShare("0.3")):

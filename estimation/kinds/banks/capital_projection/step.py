@@ -20,7 +20,7 @@ from estimation.kinds.banks.shared.futures import Rule
 from estimation.kinds.banks.shared.options import Share
 from estimation.kinds.banks.shared.positions import Positions
 from estimation.kinds.banks.shared.rows import by_period
-from estimation.kinds.banks.shared.step import CAPITAL_STEP_FINDINGS, CapitalStep, Projected
+from estimation.kinds.banks.shared.step import CAPITAL_STEP_FINDINGS, BankResults, CapitalStep
 from estimation.maths.numerics.arrays import Floats, lagged
 from estimation.maths.stress.accounts import ratio
 from estimation.maths.stress.capital_projection import (
@@ -78,7 +78,7 @@ class CapitalProjection(CapitalStep):
             raise ValueError("Give 'dividends' or 'retention', not both.")
         return self
 
-    def project(self, context: Context) -> Projected:
+    def project(self, context: Context) -> BankResults:
         positions = self.positions(context)
         rule = AllowanceRule(
             positions.year if self.allowance_periods is None else self.allowance_periods, self.release_above
@@ -101,7 +101,7 @@ class CapitalProjection(CapitalStep):
                 findings.append(ALLOWANCE_EXTRAPOLATED.note(message))
         accounts = {name: each.accounts for name, each in paths.items()}
         tables = {"portfolios": self._portfolio_rows(positions, paths)}
-        return Projected(positions, accounts, tables, findings)
+        return BankResults(positions, accounts, tables, findings)
 
     def trials(self, positions: Positions) -> Iterator[Trial]:
         yield from unstated(self, tax_rate=Fraction("0.25"))

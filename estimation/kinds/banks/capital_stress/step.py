@@ -23,7 +23,7 @@ from estimation.kinds.banks.shared.defaults import Trial, unstated, weight_trial
 from estimation.kinds.banks.shared.options import Growth, ProvisioningRate, RiskWeight, basel_i_weight
 from estimation.kinds.banks.shared.plausibility import DIVIDENDS_UNDER_MINIMUM
 from estimation.kinds.banks.shared.positions import Positions
-from estimation.kinds.banks.shared.step import CAPITAL_STEP_FINDINGS, CapitalStep, Projected
+from estimation.kinds.banks.shared.step import CAPITAL_STEP_FINDINGS, BankResults, CapitalStep
 from estimation.maths.numerics.arrays import Floats
 from estimation.maths.numerics.rounding import exceeds, without_noise
 from estimation.maths.stress import capital
@@ -92,7 +92,7 @@ class CapitalStress(CapitalStep):
             )
         return self
 
-    def project(self, context: Context) -> Projected:
+    def project(self, context: Context) -> BankResults:
         positions = self.positions(context)
         opening = self._opening(positions)
         book = read_portfolios(context, self.npl, positions, list(map(str, self.scenarios)), self.horizon)
@@ -117,7 +117,7 @@ class CapitalStress(CapitalStep):
             *growth_model.findings,
             *category_model.findings,
         ]
-        return Projected(positions, accounts, tables, findings)
+        return BankResults(positions, accounts, tables, findings)
 
     def trials(self, positions: Positions) -> Iterator[Trial]:
         yield from unstated(self, tax_rate=Fraction("0.25"), writeoff_rate=_WriteoffRate("0.3"))

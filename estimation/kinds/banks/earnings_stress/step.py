@@ -26,7 +26,7 @@ from estimation.kinds.banks.shared.growth import (
 from estimation.kinds.banks.shared.options import BankRiskWeight, ProvisioningRate
 from estimation.kinds.banks.shared.positions import Positions
 from estimation.kinds.banks.shared.rows import by_period, row_of
-from estimation.kinds.banks.shared.step import CAPITAL_STEP_FINDINGS, CapitalStep, Projected
+from estimation.kinds.banks.shared.step import CAPITAL_STEP_FINDINGS, BankResults, CapitalStep
 from estimation.maths.numerics.arrays import Floats, lagged
 from estimation.maths.stress.accounts import ratio
 from estimation.maths.stress.earnings import EarningsProjection, LossRule
@@ -67,7 +67,7 @@ class EarningsStress(CapitalStep):
             )
         return self
 
-    def project(self, context: Context) -> Projected:
+    def project(self, context: Context) -> BankResults:
         positions = self.positions(context)
         a_year = 12 / self.interest_months if self.interest_months else positions.year
         books, rules = (
@@ -98,7 +98,7 @@ class EarningsStress(CapitalStep):
             "rules": list(self._rules(model)),
         }
         accounts = {scenario: projection.accounts for scenario, projection in projections.items()}
-        return Projected(positions, accounts, tables, findings, replace(model, accounts=accounts))
+        return BankResults(positions, accounts, tables, findings, replace(model, accounts=accounts))
 
     def trials(self, positions: Positions) -> Iterator[Trial]:
         def changed(names: Iterable[str], **keys: object) -> dict[str, object]:

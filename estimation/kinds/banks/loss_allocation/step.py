@@ -18,7 +18,7 @@ from estimation.kinds.banks.shared.models import MarketName, MarketResult, basic
 from estimation.kinds.banks.shared.options import Share, basel_i_weight
 from estimation.kinds.banks.shared.plausibility import DIVIDENDS_UNDER_MINIMUM
 from estimation.kinds.banks.shared.positions import Positions
-from estimation.kinds.banks.shared.step import CAPITAL_STEP_FINDINGS, CapitalStep, Projected
+from estimation.kinds.banks.shared.step import CAPITAL_STEP_FINDINGS, BankResults, CapitalStep
 from estimation.maths.numerics.arrays import Floats
 from estimation.maths.stress import allocation
 from estimation.maths.stress.accounts import Accounts
@@ -59,7 +59,7 @@ class LossAllocation(CapitalStep):
     minimum_car: Annotated[Share, Field(gt=0)] = 0.08
     """The minimum capital ratio."""
 
-    def project(self, context: Context) -> Projected:
+    def project(self, context: Context) -> BankResults:
         positions = self.positions(context)
         year = positions.year
         if self.horizon < year:
@@ -94,7 +94,7 @@ class LossAllocation(CapitalStep):
             "bank_losses": bank_loss_rows(losses, capital, year, positions),
             "distribution": distribution_rows(accounts, capital, year, positions),
         }
-        return Projected(
+        return BankResults(
             positions, accounts, tables, list(path_findings(list(self.credit.portfolios), paths, year))
         )
 

@@ -26,7 +26,7 @@ from estimation.kinds.banks.shared.futures import (
 from estimation.kinds.banks.shared.models import NplPaths, ProjectionName
 from estimation.kinds.banks.shared.positions import BANKS_LEFT, Positions
 from estimation.kinds.banks.shared.rows import Rows
-from estimation.kinds.banks.shared.step import SANITY_FINDINGS, BankStep, Projected
+from estimation.kinds.banks.shared.step import SANITY_FINDINGS, BankResults, BankStep
 from estimation.kinds.panels.shared.model import Estimator, ForwardRules, PanelModel, PanelName
 from estimation.maths.numerics.arrays import Floats
 from estimation.maths.panel.mean_group import MeanGroupFit
@@ -119,7 +119,7 @@ class NplProjection(ForwardRules, BankStep):
         ratios = {name: each.ratios for name, each in projections.items()}
         held = np.repeat(loans[:, np.newaxis], self.horizon + 1, axis=1)
         accounts = {name: Accounts({"loans": held, "npl": held * each}) for name, each in ratios.items()}
-        return Projected(
+        return BankResults(
             positions, accounts, own_tables, findings, _paths(everyone, all_loans, ratios)
         ).output()
 

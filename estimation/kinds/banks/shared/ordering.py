@@ -151,8 +151,8 @@ def _unharmed(scenario: str, system: Accounts) -> Iterator[Finding]:
         parts = {item: float(part[0]) for item, part in system.bridge().items()}
         item = max(parts, key=parts.__getitem__)
         cause = "the fall in risk-weighted assets" if item == "rwa" else item.replace("_", " ")
-        kind = CAPITAL_RATIO_FLATTERS if item == "rwa" else STRESS_WITHOUT_LOSS
-        yield kind.warning(
+        warning = CAPITAL_RATIO_FLATTERS.warning if item == "rwa" else STRESS_WITHOUT_LOSS.warning
+        yield warning(
             f"Under '{scenario}', the system's capital ratio rises from {car[0]:.2%} to {car[-1]:.2%}. The "
             f"largest item of the bridge is {cause}, which adds {100 * parts[item]:.2f} points. Check that "
             "the scenario is severe, that revenue responds to it, and that every cost and payout is "

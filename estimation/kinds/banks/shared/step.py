@@ -50,7 +50,7 @@ CAPITAL_STEP_FINDINGS = (
 
 
 @dataclass(frozen=True)
-class Projected:
+class BankResults:
     positions: Positions
     accounts: Mapping[str, Accounts]
     """By scenario."""
@@ -112,7 +112,7 @@ class CapitalStep(BankStep):
     gives."""
 
     @abstractmethod
-    def project(self, context: Context) -> Projected:
+    def project(self, context: Context) -> BankResults:
         """The banks under each scenario. It is called again with other options, to see whether they
         matter."""
 

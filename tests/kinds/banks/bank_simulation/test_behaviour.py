@@ -29,7 +29,7 @@ def test_held_securities_can_be_pledged_in_place_of_a_default():
     assert (bank.cash, bank.liquid_assets) == pytest.approx((0, 0.8 * 260 - borrowed))
     assert bank.assets == pytest.approx(bank.liabilities + bank.equity)
     thin = run_lone(run_on | {"accounts.held_securities": {"pledge": True, "haircut": 0.9}}, **amounts)
-    assert list(table(thin, "stress", "rounds").cause) == ["cash"]
+    assert list(table(thin, "stress", "rounds").event) == ["default"]
     assert not said(thin, "stress", "default_while_liquid")
 
 

@@ -170,6 +170,6 @@ def test_the_scenario_that_ends_with_the_lowest_earnings_flatters_from_a_twentie
     slump, boom = np.round([100 * worked.system(each, CAR)[-1] for each in ("Slump", "Boom")], 2)
     (message,) = found("capital_ratio_flatters", growth=scenarios(0.03))
     assert message.startswith(
-        "'slump' is the worse scenario, yet gives a better capital ratio than 'boom' for the system in 1 of 4 "
-        f"periods, by most in 2020Q4 ({slump:.2f}% against {boom:.2f}%)"
+        "'slump' is the worse scenario, yet gives a better capital ratio than 'boom' for the system in 1 "
+        f"of 4 periods, by most in 2020Q4 ({slump:.2f}% against {boom:.2f}%)"
     )

@@ -39,10 +39,16 @@ def test_estimators_stand_side_by_side(results):
     assert headings == ["", "(1)\nPOLS", "(2)\nWithin", "(3)\nSGMM", "(4)\nAMG-I", "(5)\nAMG"]
     assert [row[0] for row in rows[:8]] == [
         *("y (t − 1)", "own", "Growth", "Common process", "Constant"),
-        *("Observations", "Banks", "Instruments"),
+        *("Observations", "Banks", "R²"),
     ]
     assert [bool(cell) for cell in rows[0][1:]] == [False, True, True, True, True]
-    assert [bool(cell) for cell in rows[7][1:]] == [False, False, True, False, False]
+    assert [bool(cell) for cell in next(row for row in rows if row[0] == "Instruments")[1:]] == [
+        False,
+        False,
+        True,
+        False,
+        False,
+    ]
 
 
 def test_a_common_regressor_shows_its_shared_standard_error(results):

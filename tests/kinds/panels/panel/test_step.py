@@ -192,7 +192,7 @@ def test_a_unit_that_decides_the_mean_is_named():
     assert finding(results, "slopes_differ").level == "note"
 
 
-@pytest.mark.parametrize("formula", ["diff(y) ~ lag(y, 1) + own", "y ~ lag(y, 1) + lag(y, 1):own"])
+@pytest.mark.parametrize("formula", ["y ~ lag(y, 1) + lag(exp(y), 1) + own", "y ~ lag(y, 1) + lag(y, 1):own"])
 def test_feedback_that_the_effects_leave_out_is_pointed_out(formula):
     assert "effects_incomplete" in codes(run("[fe]", formula=formula), "models")
 

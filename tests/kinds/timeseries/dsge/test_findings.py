@@ -46,7 +46,7 @@ def test_estimates_need_forty_quarters():
         "warning: With 39 quarters, the estimates mostly repeat the priors. Use at least 40, or choose the "
         "priors with care."
     ]
-    assert codes(run(economy(39), model=GIVEN), "model") == []
+    assert codes(run(economy(39), model=GIVEN), "model") == ["posterior_not_sampled"]
 
 
 def test_empty_ends_are_trimmed_and_holes_are_passed_over():

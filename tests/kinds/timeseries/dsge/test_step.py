@@ -172,7 +172,10 @@ def test_data_that_do_not_suit_the_model_are_reported():
     assert "hours is constant" in run(ECONOMY.assign(hours=1.0), model=GIVEN).steps["model"].error
     finding, _ = run(ECONOMY.assign(policy_rate=4 * ECONOMY.policy_rate), model=GIVEN).steps["model"].findings
     assert (finding.code, "policy_rate" in finding.message) == ("model_misfits", True)
-    assert codes(run(ECONOMY.drop(index=20), model=GIVEN), "model") == ["values_missing"]
+    assert codes(run(ECONOMY.drop(index=20), model=GIVEN), "model") == [
+        "values_missing",
+        "posterior_not_sampled",
+    ]
 
 
 @pytest.fixture(scope="module")
