@@ -140,8 +140,8 @@ steps:
       amg_i: {}
       amg: {}
       ccemg: {}
-      # AMG with the two corrections that its dynamic bias calls for. This one projects.
-      amg_jk: {method: amg, first_stage: levels, jackknife: true}
+      # The paper projects with AMG, which its dynamic bias rules out. This one allows for that and for the shared shock.
+      Jackknife: {method: ccemg, jackknife: true}
 
   # What the VAR implies.
   responses:
@@ -165,7 +165,7 @@ steps:
     title: Projected NPL ratio of the banking system
     data: banks
     model: models
-    estimator: amg_jk
+    estimator: Jackknife
     scenarios: [baseline, lower_band, adverse]
     horizon: 8
     regressors:  # A bank's own funding and lending grow as the economy's do, as in the paper.
@@ -176,7 +176,7 @@ steps:
   backtest:
     kind: backtest
     model: models
-    estimators: [amg_jk]
+    estimators: [Jackknife]
     first_origin: 2011Q4
     crisis: {start: 2008Q3, end: 2010Q2}
 

@@ -11,7 +11,7 @@ from tests.support import quarters, run_spec, run_steps, said, table
 RANDOM = np.random.default_rng(5)
 X = RANDOM.uniform(0, 1, 40)
 FRAME = pd.DataFrame({"quarter": quarters(40), "x": X, "y": 2 * X + RANDOM.normal(0, 0.01, 40), "war": 0.0})
-KINDS = [
+STEPS = [
     {"kind": "forecast", "model": "model"},
     {"kind": "equation_system", "equations": "model", "draws": 100},
 ]
@@ -23,7 +23,7 @@ def project(step, values, formula="y ~ x", frame=FRAME, **scenario):
     return run_steps(frame, None, scenarios, model={"kind": "regression", "formula": formula}, ahead=ahead)
 
 
-@pytest.mark.parametrize("step", KINDS)
+@pytest.mark.parametrize("step", STEPS)
 def test_a_path_far_outside_history(step):
     assert not said(project(step, {"x": 1.5}), "ahead", "path_beyond_history")
     assert said(project(step, {"x": 2.1}), "ahead", "path_beyond_history")
@@ -31,11 +31,11 @@ def test_a_path_far_outside_history(step):
 
 def test_a_jump_far_outside_history():
     trending = FRAME.assign(x=FRAME.x.cumsum(), y=FRAME.y.cumsum())
-    (message,) = said(project(KINDS[0], {"x": X.sum() - 5}, frame=trending), "ahead", "path_beyond_history")
+    (message,) = said(project(STEPS[0], {"x": X.sum() - 5}, frame=trending), "ahead", "path_beyond_history")
     assert "the change in y would leave" in message
 
 
-@pytest.mark.parametrize("step", KINDS)
+@pytest.mark.parametrize("step", STEPS)
 def test_a_scenario_that_moves_a_dropped_term(step):
     assert not said(project(step, {"x": 1, "war": 0}, "y ~ x + war"), "ahead", "scenario_term_lost")
     assert (
@@ -44,7 +44,7 @@ def test_a_scenario_that_moves_a_dropped_term(step):
     )
 
 
-@pytest.mark.parametrize("step", KINDS)
+@pytest.mark.parametrize("step", STEPS)
 def test_a_scenario_that_starts_after_the_horizon_is_refused(step):
     def run(model):
         spec = {

@@ -1,5 +1,6 @@
 """Every run in the tests holds a step to what it declares. These also reach the branches that none takes."""
 
+import copy
 import re
 from collections import Counter
 
@@ -49,7 +50,11 @@ def test_what_is_undeclared_is_a_defect(tables, findings, fault):
 
 
 def test_the_tests_hold_every_step_to_its_declarations_but_a_users_run_goes_on(monkeypatch, tmp_path):
-    monkeypatch.delitem(catalogue.tables_of("describe")["summary"].columns, "mean")
+    summary = copy.deepcopy(
+        catalogue.tables_of("describe")["summary"]
+    )  # Putting a column back would reorder them.
+    del summary.columns["mean"]
+    monkeypatch.setitem(catalogue.tables_of("describe"), "summary", summary)
     with pytest.raises(AssertionError, match=r"column summary\.mean"):
         results_of("", tmp_path)
     monkeypatch.delenv("ESTIMATION_DEBUG")

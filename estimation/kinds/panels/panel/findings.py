@@ -57,7 +57,8 @@ SHORT_FOR_FIXED_EFFECTS = 30
 
 _JACKKNIFE = "Set 'jackknife: true' for {}."
 _IN_LEVELS = (
-    "Set 'first_stage: levels' for {}: a differenced first stage stays biased however long the panel."
+    "Set 'first_stage: levels' for {}: a differenced first stage stays biased however long the "
+    "panel. Jackknifed as well, it overshoots if the shared shock lasts."
 )
 _UNCORRECTED = "There is no correction for {}: compare with a jackknifed mean group."
 _LOWER_BOUND = "Read {} as a lower bound, beside GMM."
