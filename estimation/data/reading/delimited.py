@@ -46,7 +46,7 @@ def read_delimited(content: bytes, options: FileOptions) -> Cells:
         encoding=encoding,
         separator=separator,
         widths=widths,
-        findings=() if options.encoding else _code_page_findings(text, encoding),
+        findings=() if options.encoding else code_page_findings(text, encoding),
     )
 
 
@@ -61,7 +61,7 @@ def _text(content: bytes, encoding: str | None) -> tuple[str, str]:
     return text.replace("\x00", " ").removesuffix("\x1a").removesuffix("\n"), name
 
 
-def _code_page_findings(text: str, encoding: str) -> tuple[Finding, ...]:
+def code_page_findings(text: str, encoding: str) -> tuple[Finding, ...]:
     example = re.search(r"[A-Za-z]{0,20}[^\x00-\x7f]\w{0,20}", text) if "Windows" in encoding else None
     if example is None:
         return ()

@@ -101,6 +101,13 @@ def _are_years(texts: list[str]) -> bool:
     return all(re.fullmatch(r"(19|20)\d\d", text) for text in texts)
 
 
+def _are_codes(texts: list[str]) -> bool:
+    """Four digits, as years have, but not all of them years of any bank's data."""
+    return all(re.fullmatch(r"\d{4}", text) for text in texts) and not all(
+        "1800" <= text <= "2100" for text in texts
+    )
+
+
 def _sample(cells: CellArray) -> list[str]:
     """Some cells from all over a column, without the blanks."""
     filled = cells[cells != ""]
@@ -119,6 +126,8 @@ def _time_columns(cells: Cells) -> Iterator[tuple[int, list[str], bool]]:
             continue
         header = cells.texts(row)[column]
         is_named = _TIME.search(_words(header)) is not None
+        if not is_named and _are_codes(list(filter(_is_period, body))):
+            continue
         is_plain = is_named or not all(map(is_number, dated)) or _are_years(dated)
         n_distinct = len(set(cells.grid[row + 1 :, column]))
         found.append(((not is_named, -n_distinct, column), row, header, is_plain))
@@ -167,6 +176,8 @@ def _wide_header(cells: Cells) -> int | None:
     for row in range(min(len(cells.grid), HEADER_SEARCH_ROWS if cells.first_row else 1)):
         texts = list(filter(None, cells.texts(row)))
         periods = {text for text in texts if _is_period(text)}
+        if _are_codes(list(periods)):
+            continue
         if len(periods) >= min(max(len(texts) / 2, 2), 4) and not any(map(is_number, set(texts) - periods)):
             return row
     return None

@@ -133,7 +133,7 @@ def _clusters(chains: Floats, number: int) -> Integers:
     for _ in range(20):
         means = np.array([slow[labels == label].mean(axis=0) for label in np.unique(labels)])
         labels = ((means**2).sum(axis=1) - 2 * slow @ means.T).argmin(axis=1)
-    return labels
+    return np.asarray(labels)
 
 
 def _signed_log(values: Floats) -> Floats:
