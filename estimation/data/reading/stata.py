@@ -85,9 +85,10 @@ def _dates(counts: Floats, unit: str) -> CellArray:
 
 def _recode(grid: CellArray, encoding: str | None) -> tuple[Finding, ...]:
     """pandas takes every byte for Latin-1. Read them again as a text file's would be."""
-    texts: list[str] = [
+    cells: list[Any] = grid.ravel().tolist()
+    texts = [
         cell
-        for cell in dict.fromkeys(grid.flat)
+        for cell in dict.fromkeys(cells)
         if isinstance(cell, str) and not cell.isascii() and max(cell) <= "\xff"
     ]
     if not texts:
@@ -100,5 +101,5 @@ def _recode(grid: CellArray, encoding: str | None) -> tuple[Finding, ...]:
             f"The file's text cannot be read as {encoding or 'any known code page'}. Set `encoding` to that "
             "of the computer that saved it, or convert the file with Stata's `unicode translate`."
         ) from None
-    grid.flat[:] = [recoded.get(cell, cell) for cell in grid.flat]
+    grid.flat[:] = [recoded.get(cell, cell) for cell in cells]
     return () if encoding else code_page_findings(joined, name)
