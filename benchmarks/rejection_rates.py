@@ -146,6 +146,13 @@ def panel_design(name, sample, estimators, warnings):
     return Design(name, sample, {"s": {"kind": "panel", "formula": "y ~ x", "estimators": estimators}}, tests)
 
 
+def regression_design(name, persistence):
+    step = {"kind": "regression", "formula": "a ~ b", "covariance": "newey_west"}
+    warnings = ("spurious_regression", "std_errors_too_small")
+    outcome = Outcome("Newey-West", "s", "coefficients", SLOPE, warnings=warnings)
+    return Design(name, partial(series, persistence=persistence), {"s": step}, [outcome])
+
+
 def cluster_design(name, sizes, **options):
     estimators = dict.fromkeys(("fe", "mg", "amg"), options)
     sample = partial(banks_in_countries, sizes=sizes)
@@ -188,34 +195,8 @@ DESIGNS = [
             Outcome("Hausman", "s", "tests", {"test": "hausman"}),
         ],
     ),
-    Design(
-        "Regression of random walks",
-        series,
-        {"s": {"kind": "regression", "formula": "a ~ b", "covariance": "newey_west"}},
-        [
-            Outcome(
-                "Newey-West",
-                "s",
-                "coefficients",
-                SLOPE,
-                warnings=("spurious_regression", "std_errors_too_small"),
-            )
-        ],
-    ),
-    Design(
-        "Regression of AR(0.8) series",
-        partial(series, persistence=0.8),
-        {"s": {"kind": "regression", "formula": "a ~ b", "covariance": "newey_west"}},
-        [
-            Outcome(
-                "Newey-West",
-                "s",
-                "coefficients",
-                SLOPE,
-                warnings=("spurious_regression", "std_errors_too_small"),
-            )
-        ],
-    ),
+    regression_design("Regression of random walks", persistence=1.0),
+    regression_design("Regression of AR(0.8) series", persistence=0.8),
     Design(
         "Zivot-Andrews",
         series,

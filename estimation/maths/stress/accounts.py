@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from estimation.maths.numerics.arrays import Flags, Floats
+from estimation.maths.numerics.arrays import Flags, Floats, lagged
 from estimation.maths.numerics.rounding import without_noise
 
 RATIOS = {
@@ -94,6 +94,13 @@ class Accounts:
 
 def ratio(numerator: Floats, denominator: Floats) -> Floats:
     return numerator / np.where(denominator > 0, denominator, np.nan)
+
+
+def growth_factors(amounts: Floats, periods: int) -> Floats:
+    """The banks' sum over that of so many periods before, among the banks that have it at both dates."""
+    before = lagged(amounts, periods)
+    both = ~np.isnan(amounts + before)
+    return ratio(amounts.sum(axis=0, where=both), before.sum(axis=0, where=both))
 
 
 def accumulated(opening: Floats, changes: Floats) -> Floats:

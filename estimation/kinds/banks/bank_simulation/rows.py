@@ -10,12 +10,11 @@ from estimation.kinds.banks.bank_simulation.amounts import regulatory
 from estimation.kinds.banks.shared.positions import Positions
 from estimation.maths.numerics.arrays import Floats, lagged
 from estimation.maths.numerics.rounding import without_noise
-from estimation.maths.stress.accounts import Accounts, ratio
+from estimation.maths.stress.accounts import Accounts, growth_factors, ratio
 from estimation.maths.stress.ratings import RATINGS
 from estimation.maths.stress.systemic.feedback import Feedback
 from estimation.maths.stress.systemic.regulation import Regulation
 from estimation.maths.stress.systemic.simulation import SOURCES, Period, Stress, average_credit_growth
-from estimation.spec.expressions import Expression
 
 Rows = Iterator[dict[str, object]]
 
@@ -115,16 +114,10 @@ def growth_rows(outcome: SimulatedScenario, positions: Positions, prices: Floats
 
     Each comparison is of the banks that have loans at both dates, so that an entrant is not growth.
     """
-    dataset = positions.dataset
-    observed = np.full(dataset.present.shape, np.nan)
-    if positions.has("loans"):
-        observed = np.where(dataset.present, dataset.evaluate(Expression("loans")), np.nan)
+    dataset, observed = positions.dataset, positions.loan_history()
     simulated = np.full((len(observed), len(outcome.periods)), np.nan)
     simulated[positions.rows] = np.column_stack([period.sheet.total_loans for period in outcome.periods])
-    loans = np.hstack([observed[:, :-1], simulated])
-    before = lagged(loans, year)
-    both = ~np.isnan(loans + before)
-    nominal = ratio(loans.sum(axis=0, where=both), before.sum(axis=0, where=both))
+    nominal = growth_factors(np.hstack([observed[:, :-1], simulated]), year)
     real = ratio(nominal, ratio(prices, lagged(prices, year)))
     for at in map(int, np.flatnonzero(~np.isnan(nominal))):
         horizon = at + 1 - len(dataset.periods)

@@ -8,10 +8,8 @@ from estimation.findings import Finding, FindingType
 from estimation.kinds.banks.shared.findings import GROWTH_IMPLAUSIBLE
 from estimation.kinds.banks.shared.ordering import BASELINE
 from estimation.kinds.banks.shared.positions import Positions
-from estimation.maths.numerics.arrays import Floats
 from estimation.maths.numerics.rounding import NOISE, exceeds
-from estimation.maths.stress.accounts import Accounts, ratio
-from estimation.spec.expressions import Expression
+from estimation.maths.stress.accounts import Accounts, growth_factors, ratio
 from estimation.steps.base import Table
 from estimation.steps.sanity import history_findings
 from estimation.words import count, listing, money, percent
@@ -35,12 +33,12 @@ def plausibility_findings(
 ) -> Iterator[Finding]:
     """`history` is the table of the system's observed ratios."""
     npl_ratios = np.array([row["npl_ratio"] for row in history if "npl_ratio" in row], dtype=float)
-    past_growth = _past_growth(positions)
+    past_growth = growth_factors(positions.loan_history(), 1) - 1
     for scenario, each in accounts.items():
         system, series = each.system(), {}
         if npl_ratios.size:
             series["the system's NPL ratio"] = npl_ratios, system.ratios()["npl_ratio"][0, 1:]
-        if np.ptp(loans := system.amounts["loans"][0]) > NOISE * loans[0] and past_growth.size:
+        if np.ptp(loans := system.amounts["loans"][0]) > NOISE * loans[0]:
             series["the growth of the system's loans"] = past_growth, ratio(loans[1:], loans[:-1]) - 1
         yield from history_findings(scenario, series)
         yield from _growth(positions, scenario, each)
@@ -52,15 +50,6 @@ def plausibility_findings(
             "measured from a fault. Check its paths, the model's constant and anchor, and the growth and "
             "payouts assumed."
         )
-
-
-def _past_growth(positions: Positions) -> Floats:
-    """From period to period, among the banks that are there in both."""
-    if not positions.has("loans"):
-        return np.zeros(0)
-    loans = np.where(positions.dataset.present, positions.dataset.evaluate(Expression("loans")), np.nan)
-    both = ~np.isnan(loans[:, 1:] + loans[:, :-1])
-    return ratio(loans[:, 1:].sum(axis=0, where=both), loans[:, :-1].sum(axis=0, where=both)) - 1
 
 
 def _growth(positions: Positions, scenario: str, accounts: Accounts) -> Iterator[Finding]:

@@ -192,6 +192,12 @@ class Positions:
         banks = listing((entry(int(at)) for at in np.flatnonzero(wrong)), most=3)
         raise ModelError(f"In {self.source}, {what} in {self.period} for {banks}. {remedy}")
 
+    def loan_history(self) -> Floats:
+        """Units by periods of the data set. NaN where a bank has no row, and throughout without `loans`."""
+        if not self.has("loans"):
+            return np.full(self.dataset.present.shape, np.nan)
+        return np.where(self.dataset.present, self.dataset.evaluate(Expression("loans")), np.nan)
+
     def periods(self, horizon: int) -> pd.PeriodIndex:
         """The opening period and those that follow."""
         return pd.period_range(self.period, periods=horizon + 1)
