@@ -60,8 +60,29 @@ class StepResult(Record):
         return "partly failed" if self.status == "ok" and self.error else self.status
 
 
+class StackedFile(Record):
+    """One of the files that were stacked into a data set."""
+
+    file: str
+    sheet: str | None = None
+    header_row: int | None = None
+    first: str | None = None
+    last: str | None = None
+    n_units: int | None = None
+    rows_read: int
+    rows_dropped: dict[str, int] = {}
+
+
+class Preparation(Record):
+    """A filter or a change that the spec asked for."""
+
+    action: str
+    """Such as `Rows kept` or `Units renamed`."""
+    detail: str
+
+
 class Reading(Record):
-    """How a file was read. What does not apply to its format is null."""
+    """How a file was read. What does not apply to its format, or differs between stacked files, is null."""
 
     format: str
     encoding: str | None = None
@@ -80,6 +101,9 @@ class Reading(Record):
     """Rows of observations that were kept."""
     rows_dropped: dict[str, int] = {}
     """Every other row of the file but the header, counted by reason."""
+    files: list[StackedFile] = []
+    """In the order in which they were stacked, if there are several."""
+    preparation: list[Preparation] = []
 
 
 class DataSummary(Record):

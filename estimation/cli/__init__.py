@@ -115,7 +115,11 @@ def init(
     folder: Annotated[Path | None, typer.Argument(help="The study's folder.")] = None,
     file: Annotated[
         Path | None,
-        typer.Option("--from", metavar="DATA_FILE", help="Draft a spec from this file, and no examples."),
+        typer.Option(
+            "--from",
+            metavar="DATA_FILE",
+            help="Draft a spec from this file or quoted pattern, and no examples.",
+        ),
     ] = None,
 ) -> None:
     """Write the example specs and their data into a new folder, or draft a spec from your own data."""

@@ -6,6 +6,7 @@ from estimation import limits
 from estimation.data.calendar import frequency_name, on_calendar, span
 from estimation.data.dataset import Dataset
 from estimation.data.observations import Observations
+from estimation.data.unit_rule import kept_by_rule
 from estimation.errors import Fault, InputError, ModelError
 from estimation.findings import FindingType
 from estimation.spec.document import Place, SpecDocument
@@ -39,9 +40,17 @@ def build_dataset(
     except ModelError as error:
         document.report((*here, "sample"), str(error))
         return None
-    _note_short_coverage(dataset)
+    faults = len(document.faults)
     for variable, definition in options.variables.items():
         _define(dataset, variable, definition, document)
+    if (rule := options.units.keep_if) and len(document.faults) == faults:
+        place = (*here, "units", "keep_if")
+        if check_expression(dataset, rule, document, place, lambda: kept_by_rule(dataset, rule)):
+            # The variables are computed again, so that ranks and sums across units cover those kept.
+            dataset = Dataset(name, options, kept_by_rule(dataset, rule), joins)
+            for variable, definition in options.variables.items():
+                _define(dataset, variable, definition, document)
+    _note_short_coverage(dataset)
     for labelled in options.labels:
         if not _is_known(dataset, labelled):
             document.report((*here, "labels", labelled), dataset.unknown(labelled))
@@ -102,7 +111,8 @@ def _join_problem(name: str, own: Observations, joined: Dataset) -> str | None:
         )
     if joined.units and not own.units:
         return (
-            f"'{joined.name}' is a panel and '{name}' is not. Put 'join: {name}' in '{joined.name}' instead."
+            f"'{joined.name}' is a panel and '{name}' is not. Put 'join: {name}' in '{joined.name}' "
+            "instead, or sum over its units in a data set with 'collapse'."
         )
     if joined.units and own.units and not set(joined.units) & set(own.units):
         return f"'{name}' and '{joined.name}' have no unit in common. Spell the units' names alike."

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from estimation.data.calendar import frequency_name, on_calendar, place, span
+from estimation.data.coverage import coverage_findings
 from estimation.data.evaluation import Grid
 from estimation.data.observations import Observations
 from estimation.errors import InputError, ModelError
 from estimation.findings import FindingType
-from estimation.maths.numerics.arrays import Flags, Floats, Integers, lagged
+from estimation.maths.numerics.arrays import Flags, Floats, lagged
 from estimation.results import DataSummary, Finding
 from estimation.spec.expressions import Expression
 from estimation.spec.schema import DataOptions
@@ -94,7 +95,7 @@ class Dataset:
         """Units by periods: where the file has a row."""
         self.findings: dict[Finding, None] = {}
         """What reading and evaluating have turned up so far, in order and once each."""
-        self.concerned: dict[Finding, Integers] = {}
+        self.concerned = {self._own(each): at for each, at in observations.concerned.items()}
         """For the findings about some cells of a column, the ordinals of their periods."""
         self._keep(observations.findings)
         self._variables: dict[str, Variable] = {}
@@ -109,6 +110,7 @@ class Dataset:
             grid = Grid(
                 self.periods, lambda name: self.variable(name).on(self.periods, self.units), self.periods[0]
             )
+            self._check_coverage(base, grid)
             result = grid.evaluate(base.tree)
             self._report_undefined(base, result.undefined, self.periods)
             self._evaluated[base] = np.broadcast_to(result.values, self.present.shape)
@@ -189,17 +191,21 @@ class Dataset:
     def label(self, name: str) -> str:
         return self.labels().get(name, name)
 
+    @property
+    def is_simulated(self) -> bool:
+        return any(each.options.simulated or each.observations.is_simulated for each in self.family())
+
     def summary(self, file: str) -> DataSummary:
         rows = int(self.present.sum())
         return DataSummary(
             file=file,
             source=self.options.source,
-            simulated=any(each.options.simulated for each in self.family()),
+            simulated=self.is_simulated,
             reading=self.observations.reading,
             frequency=frequency_name(self.periods),
             first=str(self.periods[0]),
             last=str(self.periods[-1]),
-            entity=self.options.entity if self.units else None,
+            entity=self.options.entity or "unit" if self.units else None,
             n_units=int(self.present.any(axis=1).sum()) if self.units else None,
             n_rows=rows,
             n_rows_outside_sample=int(self.observations.present.sum()) - rows,
@@ -217,8 +223,13 @@ class Dataset:
     def _compute(self, name: str, definition: Expression) -> tuple[Variable, Flags]:
         inputs = {used: self.variable(used) for used in definition.names}
         grid = Grid(self.calendar, lambda used: inputs[used].on(self.calendar, self.units), self.periods[0])
+        self._check_coverage(definition, grid)
         result = grid.evaluate(definition.tree)
         return Variable(name, result.values, self, definition, inputs), result.undefined
+
+    def _check_coverage(self, expression: Expression, grid: Grid) -> None:
+        in_sample = (grid.periods >= self.periods[0]) & (grid.periods <= self.periods[-1])
+        self._keep(coverage_findings(expression.tree, grid, len(self.units or ()), in_sample))
 
     def _column(self, name: str) -> Variable:
         if name not in self._columns:

@@ -11,7 +11,7 @@ from functools import reduce
 import numpy as np
 import pandas as pd
 
-from estimation.data.calendar import on_calendar
+from estimation.data.calendar import frequency_name, on_calendar, periods_a_year
 from estimation.data.seasonal import adjust
 from estimation.errors import ModelError
 from estimation.maths.numerics.arrays import Flags, Floats, lagged
@@ -45,6 +45,8 @@ _POINTWISE: dict[str, Callable[..., Floats]] = {
     "min": np.minimum,
     "sqrt": np.sqrt,
 }
+_WITHIN_YEAR = {"quarter": 4, "month": 12}
+ACROSS_UNITS = ("unit_sum", "unit_mean", "unit_weighted_mean")
 
 
 @dataclass(frozen=True)
@@ -77,6 +79,8 @@ class Grid:
             return _mean_if(*operands)
         if node.operation == "unit_rank":
             return _unit_rank(*operands)
+        if node.operation in ACROSS_UNITS:
+            return across_units(node.operation, *operands)
         if method := seasonal_filter(node.operation):
             return Evaluated(self._adjusted(node, method, operands[0].values), operands[0].undefined)
         return _over_time(node, operands[0])
@@ -85,6 +89,14 @@ class Grid:
         ordinals = self.periods[0].ordinal + np.arange(len(self.periods), dtype=float)
         if node.operation == "trend":
             return np.asarray(ordinals - self.trend_origin.ordinal + 1)
+        if node.operation in _WITHIN_YEAR:
+            parts, own = _WITHIN_YEAR[node.operation], periods_a_year(self.periods)
+            if own < parts:
+                raise ModelError(
+                    f"{spell(node)} needs {node.operation}ly data, but these are "
+                    f"{frequency_name(self.periods)}."
+                )
+            return np.asarray(ordinals % own // (own // parts) + 1)
         first = on_calendar(node.periods[0], self.periods, "start")
         if node.operation == "since":
             return (ordinals >= first.ordinal).astype(float)
@@ -151,6 +163,18 @@ def _unit_rank(series: Evaluated) -> Evaluated:
     others = (~np.isnan(series.values)).sum(axis=0) - 1
     ranks = places / np.where(others > 0, others, np.nan)
     return Evaluated(ranks, series.undefined | (np.isnan(ranks) & ~np.isnan(places)))
+
+
+def across_units(operation: str, series: Evaluated, weights: Evaluated | None = None) -> Evaluated:
+    """Over the units that have a value. Weights that add up to zero, or any below zero, give no mean."""
+    values, sizes = np.broadcast_arrays(series.values, 1.0 if weights is None else weights.values)
+    known = ~np.isnan(values + sizes)
+    total, size = ((each * sizes).sum(axis=0, where=known, keepdims=True) for each in (values, 1))
+    is_empty = ~known.any(axis=0, keepdims=True)
+    is_void = ~is_empty & ((size == 0) | (sizes < 0).any(axis=0, where=known))
+    found = total / np.where(is_empty | is_void, np.nan, 1 if operation == "unit_sum" else size)
+    undefined = series.undefined if weights is None else series.undefined | weights.undefined
+    return Evaluated(found, is_void | (is_empty & undefined.any(axis=0)))
 
 
 def _earlier(series: Evaluated, periods: int) -> Evaluated:

@@ -1,12 +1,12 @@
-"""One file as it was read: its columns on a grid of units by consecutive periods."""
+"""A data set's files as they were read: their columns on a grid of units by consecutive periods."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
 from estimation.maths.numerics.arrays import Flags, Floats, Integers
-from estimation.results import Finding, Reading
+from estimation.results import Finding, Preparation, Reading
 
 
 @dataclass(frozen=True)
@@ -48,3 +48,50 @@ class Observations:
     """A column read as text: each unit's first few different entries in some periods."""
     reading: Reading
     findings: tuple[Finding, ...] = ()
+    concerned: Mapping[Finding, Integers] = field(default_factory=dict)
+    """As a column's."""
+    measures: tuple[str, ...] = ()
+    """Those of the columns that are series named in rows, as under `pivot`."""
+    is_simulated: bool = False
+    """Whether they were collapsed from a panel that is."""
+
+    def of_units(self, units: tuple[str, ...], rows: Sequence[int]) -> "Observations":
+        """These rows of the grid, under these names."""
+
+        def labels(name: str, periods: pd.PeriodIndex) -> dict[int, list[str]]:
+            found = self.labels(name, periods)
+            return {unit: found[row] for unit, row in enumerate(rows) if row in found}
+
+        columns = DerivedColumns(
+            self.columns, lambda _, column: replace(column, values=column.values[list(rows)])
+        )
+        return replace(self, units=units, present=self.present[list(rows)], columns=columns, labels=labels)
+
+    def prepared(self, *changes: Preparation) -> "Observations":
+        """With these changes on record."""
+        record = [*self.reading.preparation, *changes]
+        return replace(self, reading=self.reading.model_copy(update={"preparation": record}))
+
+
+class DerivedColumns(Mapping[str, FileColumn]):
+    """Other columns, each changed on first use. Two names of one column still give one object."""
+
+    def __init__(
+        self, columns: Mapping[str, FileColumn], change: Callable[[str, FileColumn], FileColumn]
+    ) -> None:
+        self._columns, self._change = columns, change
+        self._changed: dict[int, FileColumn] = {}
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._columns)
+
+    def __len__(self) -> int:
+        return len(self._columns)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._columns
+
+    def __getitem__(self, name: str) -> FileColumn:
+        if id(column := self._columns[name]) not in self._changed:
+            self._changed[id(column)] = self._change(name, column)
+        return self._changed[id(column)]

@@ -7,10 +7,11 @@ from estimation.report.blocks import Cell, Group, Table
 from estimation.report.labels import label
 from estimation.report.view import Rows
 from estimation.results import DataSummary, Reading, Results, ScenarioSummary, Value
-from estimation.words import listing
+from estimation.words import count, listing, span_text
 
 _MOST_VARIABLES = 24
-"""A longer list of definitions would stand between the reader and the results."""
+_MOST_FILES = 12
+"""A longer list would stand between the reader and the results."""
 _MARKS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar", ".": "point", " ": "space"}
 
 
@@ -18,6 +19,10 @@ def data_tables(results: Results) -> Iterator[Table]:
     if results.data:
         yield _samples(results)
         yield _readings(results)
+    if any(reading.preparation for reading in _sources(results).values()):
+        yield _preparation(results)
+    if any(reading.files for reading in _sources(results).values()):
+        yield _files(results)
     if any(data.variables for data in results.data.values()):
         yield _variables(results)
     if results.scenarios:
@@ -32,7 +37,7 @@ def _samples(results: Results) -> Table:
     rows: list[list[Cell]] = [
         [
             name + (" (simulated)" if data.simulated else ""),
-            data.file,
+            data.file or "None (collapsed)",
             data.frequency.capitalize(),
             " to ".join(dict.fromkeys([data.first, data.last])),
             numbers.integer(data.n_units),
@@ -54,11 +59,22 @@ def _samples(results: Results) -> Table:
 
 def _readings(results: Results) -> Table:
     rows: list[list[Cell]] = [
-        [name, _dialect(data.reading), numbers.integer(data.reading.rows_read), _left_out(data.reading, data)]
+        [
+            name,
+            _dialect(data.reading),
+            numbers.integer(data.reading.rows_read),
+            _left_out(data.reading.rows_dropped | {"outside the sample": data.n_rows_outside_sample}),
+        ]
         for name, data in results.data.items()
+        if data.file
     ]
     rows += [
-        [f"Scenario {name}", _dialect(reading), numbers.integer(reading.rows_read), _left_out(reading, None)]
+        [
+            f"Scenario {name}",
+            _dialect(reading),
+            numbers.integer(reading.rows_read),
+            _left_out(reading.rows_dropped),
+        ]
         for name, scenario in results.scenarios.items()
         if (reading := scenario.reading)
     ]
@@ -74,7 +90,8 @@ def _readings(results: Results) -> Table:
 
 def _dialect(reading: Reading) -> str:
     parts = [
-        reading.format.upper(),
+        reading.files and count(len(reading.files), "file"),
+        reading.format.upper().replace(" AND ", " and "),
         reading.sheet and f"sheet '{reading.sheet}'",
         reading.encoding,
         reading.separator and f"{_MARKS.get(reading.separator, reading.separator)}-separated",
@@ -87,16 +104,65 @@ def _dialect(reading: Reading) -> str:
     return ", ".join(str(part) for part in parts if part)
 
 
-def _left_out(reading: Reading, data: DataSummary | None) -> str:
-    reasons = reading.rows_dropped | {"outside the sample": data.n_rows_outside_sample if data else 0}
+def _left_out(reasons: dict[str, int]) -> str:
     return "; ".join(f"{reason}: {rows:,}" for reason, rows in reasons.items() if rows).capitalize() or "None"
+
+
+def _sources(results: Results) -> dict[str, Reading]:
+    scenarios = {f"Scenario {name}": each.reading for name, each in results.scenarios.items() if each.reading}
+    return {f"Data set {name}": data.reading for name, data in results.data.items()} | scenarios
+
+
+def _preparation(results: Results) -> Table:
+    sources = _sources(results)
+    groups = [
+        Group([[each.action, each.detail] for each in reading.preparation], title=title * (len(sources) > 1))
+        for title, reading in sources.items()
+        if reading.preparation
+    ]
+    return Table(
+        key="preparation",
+        title="Filters and changes to the data",
+        columns=["Change", "Detail"],
+        body=groups,
+        note="The files are kept with the run as they came. These changes are made each time they are read.",
+    )
+
+
+def _files(results: Results) -> Table:
+    groups = [
+        Group(
+            [
+                [
+                    each.file,
+                    span_text(each.first, each.last) if each.first else "None",
+                    numbers.integer(each.n_units),
+                    numbers.integer(each.rows_read),
+                    _left_out(each.rows_dropped),
+                ]
+                for each in reading.files
+            ],
+            title=title,
+        )
+        for title, reading in _sources(results).items()
+        if reading.files
+    ]
+    return Table(
+        key="files",
+        title="Stacked files",
+        columns=["File", "Periods", "Units", "Rows read", "Rows left out"],
+        body=groups,
+        note="Files are in the order in which they were stacked. Units are counted before any merger or "
+        "rule.",
+        supporting=sum(len(group.rows) for group in groups) > _MOST_FILES,
+    )
 
 
 def _variables(results: Results) -> Table:
     groups = [
         Group(
             [[name, data.labels.get(name, ""), definition] for name, definition in data.variables.items()],
-            title=f"Data set {data_name}" if len(results.data) > 1 else "",
+            title=_with_filter(data_name, data) if len(results.data) > 1 else "",
         )
         for data_name, data in results.data.items()
         if data.variables
@@ -109,6 +175,12 @@ def _variables(results: Results) -> Table:
         note="Variables are computed on the whole calendar, before the data are cut to the sample.",
         supporting=sum(len(group.rows) for group in groups) > _MOST_VARIABLES,
     )
+
+
+def _with_filter(name: str, data: DataSummary) -> str:
+    """Two data sets may take different series from one column of a file."""
+    filters = [f" ({each.detail})" for each in data.reading.preparation if each.action == "Rows kept"]
+    return f"Data set {name}{''.join(filters)}"
 
 
 def _scenarios(results: Results) -> Table:

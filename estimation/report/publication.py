@@ -13,6 +13,7 @@ from pydantic import JsonValue
 from estimation.catalogue import finding_type, tables_of
 from estimation.results import CheckResult, DataSummary, Finding, Reading, Results, Row, StepResult, Value
 from estimation.tables import TableType
+from estimation.words import count
 
 _WITHHELD = "withheld"
 _DETAILS = "The details could identify a bank, and are withheld."
@@ -20,6 +21,7 @@ _QUOTE = re.compile(r"""(?<![\w)])(?:'(.+?)'|"(.+?)")(?!\w)""")
 _SPEC_KEY = re.compile(r"[a-z_]+(: [\w.]+)?")
 _SHORT_NAME = 3
 """A name of so few characters, such as `A`, is a word or a number too."""
+_IMPERSONAL = ("Period", "Series", "Overlaps", "Year to date", "Collapsed")
 
 
 def without_units(results: Results) -> Results:
@@ -28,7 +30,7 @@ def without_units(results: Results) -> Results:
         return results
     editor = _Editor(results)
     scenarios = {
-        name: each.model_copy(update={"reading": each.reading and _without_sheet(each.reading)})
+        name: each.model_copy(update={"reading": each.reading and editor.reading(each.reading)})
         for name, each in results.scenarios.items()
     }
     return results.model_copy(
@@ -41,10 +43,6 @@ def without_units(results: Results) -> Results:
             "checks": [editor.check(check) for check in results.checks],
         }
     )
-
-
-def _without_sheet(reading: Reading) -> Reading:
-    return reading.model_copy(update={"sheet": None})
 
 
 class _Editor:
@@ -60,8 +58,19 @@ class _Editor:
         return _WITHHELD if self._names_unit(text) else text
 
     def data(self, data: DataSummary) -> DataSummary:
-        file = self.own_text(data.file)
-        return data.model_copy(update={"file": file, "reading": _without_sheet(data.reading)})
+        file = count(len(data.reading.files), "file") if data.reading.files else self.own_text(data.file)
+        return data.model_copy(update={"file": file, "reading": self.reading(data.reading)})
+
+    def reading(self, reading: Reading) -> Reading:
+        """Sheets, files and filters may name a bank that was left out, and so is not among the units."""
+        files = [each.model_copy(update={"file": _WITHHELD, "sheet": None}) for each in reading.files]
+        preparation = [
+            each.model_copy(
+                update={"detail": self.own_text(each.detail) if each.action in _IMPERSONAL else _WITHHELD}
+            )
+            for each in reading.preparation
+        ]
+        return reading.model_copy(update={"sheet": None, "files": files, "preparation": preparation})
 
     def step(self, step: StepResult) -> StepResult:
         return step.model_copy(

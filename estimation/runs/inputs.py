@@ -1,15 +1,20 @@
 """The bytes that a run is made from. Each is read once, so what is fitted is what is frozen."""
 
 import os
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import count, takewhile
 from pathlib import Path
 
 import pandas as pd
 
 from estimation import limits
+from estimation.data.reading import stack_name
 from estimation.errors import Fault, InputError
+from estimation.runs.patterns import find_files, short_names
+from estimation.spec.files import FileOptions
 from estimation.spec.parameters import Overrides
 from estimation.words import suggestion
 
@@ -29,7 +34,10 @@ class Inputs:
     spec_path: Path
     """Where the spec is, which messages name and against which its files are found."""
     files: dict[str, InputFile] = field(default_factory=dict)
-    """By block, such as `data.macro`. One that is here beforehand takes the place of the block's `file`."""
+    """By block, such as `data.macro`. One that is here beforehand takes the place of the block's `file`.
+
+    A block's further files are `data.macro#2`, `data.macro#3` and so on.
+    """
     today: date = field(default_factory=date.today)
     """The date against which waivers expire."""
     frozen: bool = False
@@ -38,19 +46,50 @@ class Inputs:
     """What the run sets in place of the spec's `parameters`, each as YAML text."""
     _by_path: dict[Path, bytes] = field(default_factory=dict, init=False, repr=False)
 
-    def read(self, block: str, file: str | None) -> InputFile:
-        """Raises `ValueError`, worded for the user, if there is nothing to read."""
+    def read(self, block: str, files: str | Sequence[str] | None) -> list[InputFile]:
+        """A block's files, from names and patterns. Raises `ValueError`, worded for the user, if it has
+        none."""
         if block not in self.files:
             if self.frozen:
                 raise ValueError("The run's manifest lists no frozen file for this. Restore it from a copy.")
-            if file is None:
+            if files is None:
                 raise ValueError("The key 'file' is missing. Add it, or pass a DataFrame from Python.")
-            path = self.spec_path.parent / file.replace("\\", "/")
-            real = Path(os.path.realpath(path))
-            if real not in self._by_path:  # Blocks that share a file see the same bytes.
-                self._by_path[real] = _read(path, limits.FILE_BYTES)
-            self.files[block] = InputFile(path.name, self._by_path[real])
-        return self.files[block]
+            # A text is the name of a file that a step or a policy reads, which is never a pattern.
+            folder = self.spec_path.parent
+            paths = (
+                [folder / files.replace("\\", "/")] if isinstance(files, str) else find_files(folder, files)
+            )
+            self.add(
+                block, [InputFile(name, self._content(path)) for name, path in short_names(paths).items()]
+            )
+        return list(self.of(block).values())
+
+    def add(self, block: str, files: Sequence[InputFile]) -> None:
+        self.files |= {_part(block, number): file for number, file in enumerate(files, start=1)}
+
+    def of(self, block: str) -> dict[str, InputFile]:
+        """The files that a block has read, in order, by their keys in `files`."""
+        keys = takewhile(self.files.__contains__, (_part(block, number) for number in count(1)))
+        return {key: self.files[key] for key in keys}
+
+    def name_of(self, block: str) -> str:
+        return stack_name([file.name for file in self.of(block).values()])
+
+    def _content(self, path: Path) -> bytes:
+        if (
+            real := Path(os.path.realpath(path))
+        ) not in self._by_path:  # Blocks that share a file see the same bytes.
+            self._by_path[real] = _read(path, limits.FILE_BYTES)
+        return self._by_path[real]
+
+
+def _part(block: str, number: int) -> str:
+    return block if number == 1 else f"{block}#{number}"
+
+
+def block_of(key: str) -> str:
+    """From a key of `Inputs.files`."""
+    return re.sub(r"#\d+$", "", key)
 
 
 def spec_inputs(path: Path, settings: Overrides | None = None) -> Inputs:
@@ -80,6 +119,11 @@ def frame_files(frames: Mapping[str, pd.DataFrame], section: str) -> dict[str, I
         content = table.to_csv(index=False, lineterminator="\n").encode()
         files[f"{section}.{name}"] = InputFile(f"{name}.csv", content, from_frame=True)
     return files
+
+
+def frame_options(options: FileOptions) -> FileOptions:
+    """What the spec says of its file's dialect does not hold for a DataFrame that takes the file's place."""
+    return options.model_copy(update={"sheet": None, "date_format": None, "encoding": None, "decimal": "."})
 
 
 def _read(path: Path, limit: int) -> bytes:

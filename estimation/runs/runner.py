@@ -127,7 +127,7 @@ def _numerical_findings(caught: list[warnings.WarningMessage]) -> list[Finding]:
 
 
 def _results(study: Study, steps: dict[str, StepResult], broken: dict[Place, str]) -> Results:
-    spec, files = study.spec, study.inputs.files
+    spec = study.spec
     unbuilt = [SCENARIO_FAILED.warning(reason) for place, reason in broken.items() if place[0] == "scenarios"]
     units = {unit for dataset in study.data.values() for unit in dataset.units or ()}
     return Results(
@@ -139,7 +139,7 @@ def _results(study: Study, steps: dict[str, StepResult], broken: dict[Place, str
         significance=spec.heading.significance,
         seed=spec.heading.seed,
         parameters={name: flow_style(value) for name, value in spec.parameters.items()},
-        data={name: study.data[name].summary(files[f"data.{name}"].name) for name in spec.data},
+        data={name: study.data[name].summary(study.inputs.name_of(f"data.{name}")) for name in spec.data},
         scenarios={
             name: study.scenarios[name].summary(options.label)
             for name, options in spec.scenarios.items()

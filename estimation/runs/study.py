@@ -6,16 +6,17 @@ from functools import partial
 
 from estimation.data.building import build_dataset, check_expression
 from estimation.data.calendar import periods_a_year
+from estimation.data.collapse import collapsed
 from estimation.data.dataset import Dataset
 from estimation.data.groups import unit_groups
 from estimation.data.observations import Observations
-from estimation.data.reading import read_file
+from estimation.data.reading import read_files
 from estimation.data.relevance import weighed_findings
 from estimation.data.scenario import Scenario
 from estimation.errors import Fault, InputError, ModelError
 from estimation.results import Finding
 from estimation.runs.checks.plan import POLICY, Plan, plan_checks
-from estimation.runs.inputs import Inputs
+from estimation.runs.inputs import Inputs, block_of, frame_options
 from estimation.runs.named_files import refuse_unnamed_files
 from estimation.spec.dependencies import Needs, find_needs, in_order
 from estimation.spec.document import Place
@@ -119,35 +120,43 @@ def prepare(inputs: Inputs, *, foresee: bool = False) -> Study:
 
 def _check_frames(study: Study) -> None:
     document = study.spec.document
-    for block in study.inputs.files:
+    for block in map(block_of, study.inputs.files):
         section, name = block.split(".", 1)
         if section not in (POLICY, "steps") and name not in (declared := study.spec.declared(section)):
             message = f"A DataFrame was passed for '{name}', which is not under '{section}'."
             document.faults.append(Fault(document.file, f"{message} {suggestion(name, declared)}"))
+        elif section == "data" and name in study.spec.data and study.spec.data[name].collapse:
+            document.report(
+                ("data", name, "collapse"), "A DataFrame was passed for this too. Give one of them."
+            )
 
 
 def _read(study: Study, place: Place, options: FileOptions) -> Observations | None:
     try:
-        source = study.inputs.read(".".join(map(str, place)), options.file)
+        sources = study.inputs.read(".".join(map(str, place)), options.file)
     except ValueError as error:
         study.spec.document.report((*place, "file"), str(error))
         return None
-    if source.from_frame:
-        kept = ("time", "entity", "columns", "percent", "where", "layout", "value", "frequency", "aggregate")
-        options = FileOptions(**{key: getattr(options, key) for key in kept}, decimal=".")
+    if sources[0].from_frame:
+        options = frame_options(options)
     try:
-        return read_file(source.content, source.name, options)
+        return read_files([(source.name, source.content) for source in sources], options)
     except InputError as error:
         study.spec.document.faults.extend(error.faults)
         return None
 
 
 def _load_dataset(study: Study, name: str) -> None:
-    options = study.spec.data[name]
-    observations = _read(study, ("data", name), options)
+    options, document = study.spec.data[name], study.spec.document
+    if options.collapse is None:
+        observations = _read(study, ("data", name), options)
+    elif panel := study.data.get(options.collapse.data):
+        observations = collapsed(panel, options.collapse, document, ("data", name, "collapse"))
+    else:
+        return
     if observations and all(joined in study.data for joined in options.join):
         joins = [study.data[joined] for joined in options.join]
-        if dataset := build_dataset(name, options, observations, joins, study.spec.document):
+        if dataset := build_dataset(name, options, observations, joins, document):
             study.data[name] = dataset
 
 
@@ -157,7 +166,7 @@ def _load_scenario(study: Study, name: str) -> None:
         if isinstance(options, FileScenario):
             observations = _read(study, place, options)
             if observations and len(study.data) == len(study.spec.declared("data")):
-                file = study.inputs.files[f"scenarios.{name}"].name
+                file = study.inputs.name_of(f"scenarios.{name}")
                 study.scenarios[name] = scenario_from_file(study.context(name), file, observations)
         elif not document.faults and all(map(study.is_ready, study.needs[place])):
             study.scenarios[name] = build_scenario(study.context(name), options)
@@ -169,7 +178,7 @@ def _load_scenario(study: Study, name: str) -> None:
 
 def _load_file(study: Study, place: Place, file: str) -> None:
     try:
-        study.files[file] = study.inputs.read(".".join(map(str, place)), file).content
+        study.files[file] = study.inputs.read(".".join(map(str, place)), file)[0].content
     except ValueError as error:
         study.spec.document.report(place, str(error))
 
@@ -219,7 +228,10 @@ def _wrong_shape(options: UsesData, dataset: Dataset) -> str | None:
     if options.shape == "panel" and not dataset.units:
         return f"This needs a panel, but '{dataset.name}' has no units. Name their column with 'entity'."
     if options.shape == "time series" and len(dataset.units or ()) > 1:
-        return f"This needs a time series, but '{dataset.name}' is a panel. Pick one unit with 'where'."
+        return (
+            f"This needs a time series, but '{dataset.name}' is a panel. Pick one unit with 'where', or "
+            "sum over the units in a data set with 'collapse'."
+        )
     return None
 
 

@@ -59,6 +59,16 @@ FUNCTIONS = {
         "A unit's place among a panel's units in that period, from 0 (least x) to 1 (most)",
         reach="all_units",
     ),
+    "unit_sum": Signature("unit_sum(x)", "The sum over a panel's units in that period", reach="all_units"),
+    "unit_mean": Signature("unit_mean(x)", "The mean over a panel's units in that period", reach="all_units"),
+    "unit_weighted_mean": Signature(
+        "unit_weighted_mean(x, w)",
+        "Σ w·x / Σ w over the units that have both in that period",
+        series=2,
+        reach="all_units",
+    ),
+    "quarter": Signature("quarter()", "The quarter of the year, from 1 to 4", series=0, reach="calendar"),
+    "month": Signature("month()", "The month of the year, from 1 to 12", series=0, reach="calendar"),
     "during": Signature(
         "during(first, last = first)",
         "1 in these periods, as in `during(2008Q4, 2009Q2)`; otherwise 0",

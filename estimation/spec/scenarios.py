@@ -26,6 +26,12 @@ class ScenarioOptions(Options):
 class FileScenario(FileOptions, ScenarioOptions):
     """Paths read from a file, which takes the same keys as a data set's."""
 
+    @model_validator(mode="after")
+    def _has_no_rule(self) -> Self:
+        if self.units.keep_if:
+            raise ValueError("`keep_if` is for data sets. Name the scenario's unit under `keep`.")
+        return self
+
 
 class FromHistory(ScenarioOptions, UsesData):
     """A scenario that goes on from the end of a data set's sample."""

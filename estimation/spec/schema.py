@@ -81,9 +81,20 @@ class FitWindow(Sample):
     """Spans to leave out, such as `{start: 2020, end: 2021}`."""
 
 
+class Collapse(Options):
+    """A time series made from the units of a panel."""
+
+    data: DataName
+    """The panel."""
+    series: Annotated[dict[Annotated[str, AfterValidator(_variable_name)], Expression], Field(min_length=1)]
+    """Each an expression with one value a period, such as `unit_sum(npl) / unit_sum(loans)`."""
+
+
 class DataOptions(FileOptions):
     """A file that is read, filtered, aggregated, joined, given variables and cut, in that order."""
 
+    collapse: Collapse | None = None
+    """In place of a file: sums or means across the units of another data set."""
     join: Many[DataName] = []
     """Other data sets whose columns and variables this one can use, matched by period (and by unit)."""
     variables: dict[Annotated[str, AfterValidator(_variable_name)], Expression] = {}
@@ -96,6 +107,14 @@ class DataOptions(FileOptions):
     """Where the data come from, for the report."""
     simulated: bool = False
     """Marks the data as simulated wherever they show."""
+
+    @model_validator(mode="after")
+    def _has_one_origin(self) -> Self:
+        if self.collapse and (
+            keys := [key for key in FileOptions.model_fields if key in self.model_fields_set]
+        ):
+            raise ValueError(f"`collapse` reads no file, so `{keys[0]}` does not apply. Remove it.")
+        return self
 
 
 class StepOptions(Options):

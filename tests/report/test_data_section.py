@@ -80,7 +80,7 @@ def test_variables_are_defined_under_their_data_set(page):
         ["Name", "Label", "Definition"],
         ["Data set macro"],
         ["growth", "", "100 * growth(gdp)"],
-        ["Data set banks"],
+        ["Data set banks (kind is private)"],
         ["size", "", "log(loans)"],
         ["share", "Share of GDP", "loans / gdp"],
     ]

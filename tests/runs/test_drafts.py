@@ -10,7 +10,7 @@ import pytest
 from ruamel.yaml import YAML
 
 import estimation
-from estimation.data.reading.guessing import guess_options
+from estimation.data.guessing import guess_options
 from estimation.runs.drafts import write_draft
 from tests.runs.desk import banks, command
 
@@ -68,7 +68,7 @@ FILES = {
     ),
     "a row for each indicator": (
         csv(PANEL.melt(["bank", "quarter"], var_name="item")),
-        PLAIN | {"where": {"item": ["x"]}},
+        PLAIN | {"pivot": {"names": ["item"], "values": "value"}},
     ),
     "daily": (
         csv(VALUES.assign(day=pd.date_range("2020-01-20", periods=24))),

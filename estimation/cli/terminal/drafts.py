@@ -9,7 +9,7 @@ def show_draft(draft: Draft) -> None:
     path = f'"{draft.path}"' if " " in str(draft.path) else draft.path
     if draft.doubts:
         show_problems(draft.doubts)
-        show_line("It cannot run until you settle this, in the file or where the draft says Decide. Then:")
+        show_line("Settle this first, in the file or where the draft says Decide. Then:")
         show_line(f"  estimation lint {path}")
     else:
         show_line("Its comments say what was guessed and what is yours to decide. Next:")

@@ -14,6 +14,7 @@ INCOMPLETE_PERIODS = FindingType(
 
 # The longest run of days without a value that is no gap: the holidays at Christmas, or a week's wait.
 _ORDINARY_PAUSE = 6
+_AT_THE_END = ("last", "closing")
 _OUTCOMES = {
     "last": "The last value there is an earlier one",
     "mean": "The mean there is of the values present",
@@ -24,7 +25,10 @@ _OUTCOMES = {
 def on_grid(
     values: Floats, calendar: Calendar, how: str | None, header: str
 ) -> tuple[Floats, dict[Finding, Integers]]:
-    """`values` are in the calendar's order. A finding comes with the slots that lack some of theirs."""
+    """`values` are in the calendar's order. A finding comes with the slots that lack some of theirs.
+
+    `how` is a choice of `aggregate`, or `closing`: the value at the very end of the period, or none.
+    """
     grid = np.full(calendar.shape, np.nan)
     known = ~np.isnan(values)
     if calendar.own_frequency == calendar.frequency or not known.any():
@@ -33,7 +37,7 @@ def on_grid(
     values, slots, ticks = values[known], calendar.slots[known], calendar.ticks[known]
     starts = np.flatnonzero(np.diff(slots, prepend=-1))
     ends = np.append(starts[1:], len(slots)) - 1
-    if how == "last":
+    if how in _AT_THE_END:
         grid.flat[slots[starts]] = values[ends]
     else:
         grid.flat[slots[starts]] = np.add.reduceat(values, starts) / (
@@ -41,11 +45,13 @@ def on_grid(
         )
     filled = slots[starts]
     is_incomplete = _is_incomplete(calendar, filled, ticks, starts, ends, how)
-    is_void = is_incomplete & _has_no_sum(calendar, filled) & (how == "sum")
+    is_void = is_incomplete & _has_no_sum(calendar, filled) & (how == "sum") | is_incomplete & (
+        how == "closing"
+    )
     grid.flat[filled[is_void]] = np.nan
     outcomes = {
         "The sum there is treated as missing": filled[is_void],
-        _OUTCOMES[how or "mean"]: filled[is_incomplete & ~is_void],
+        _OUTCOMES.get(how or "mean", ""): filled[is_incomplete & ~is_void],
     }
     return grid, {_finding(calendar, header, at, outcome): at for outcome, at in outcomes.items() if at.size}
 
@@ -80,7 +86,7 @@ def _is_incomplete(
         own = MONTHS_IN[calendar.own_frequency]
         first, last, allowed = opening // own, (opening + length) // own - 1, 0
     pause = last - ticks[ends]
-    if how != "last":
+    if how not in _AT_THE_END:
         before = np.diff(ticks, prepend=0) - 1
         before[starts] = ticks[starts] - first
         pause = np.maximum(pause, np.maximum.reduceat(before, starts))

@@ -9,6 +9,7 @@ import numpy as np
 
 from estimation.data.reading.cells import CellArray, Cells, check_extent, label
 from estimation.data.reading.faults import quoted, refusal
+from estimation.data.reading.flags import EUROSTAT_CORNER, from_eurostat
 from estimation.data.reading.headers import key_headers, matches
 from estimation.decoding import WESTERN, decode
 from estimation.errors import InputError
@@ -32,7 +33,8 @@ def read_delimited(content: bytes, options: FileOptions) -> Cells:
     if not text or text.isspace():
         raise refusal("The file is empty. Export it again.")
     declared = _DECLARED.match(text)
-    separator = declared[1] if declared else _separator(text, key_headers(options))
+    is_eurostat = EUROSTAT_CORNER.fullmatch(text[:_SAMPLE_CHARACTERS].partition("\t")[0])
+    separator = declared[1] if declared else "\t" if is_eurostat else _separator(text, key_headers(options))
     if separator == " ":
         text = "\n".join(map(str.strip, text.split("\n")))
     # Each cell ends at a separator or a line end, so this bounds the cells before any is made.
@@ -40,7 +42,7 @@ def read_delimited(content: bytes, options: FileOptions) -> Cells:
     check_extent(n_lines, 1 + text.count(separator) // n_lines)
     split = _split_quoted if '"' in text or separator == " " or not separator.isascii() else _split_plain
     flat, widths = split(text, separator)
-    return Cells(
+    cells = Cells(
         _rectangle(flat, widths),
         "tsv" if separator == "\t" else "csv",
         encoding=encoding,
@@ -48,6 +50,7 @@ def read_delimited(content: bytes, options: FileOptions) -> Cells:
         widths=widths,
         findings=() if options.encoding else code_page_findings(text, encoding),
     )
+    return from_eurostat(cells) if is_eurostat else cells
 
 
 def _text(content: bytes, encoding: str | None) -> tuple[str, str]:

@@ -41,4 +41,4 @@ def naming(file: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(replace(found, file=file) for found in error.faults) from None
+        raise InputError(replace(found, file=found.file or file) for found in error.faults) from None

@@ -1,20 +1,23 @@
 """Matches the names in a spec with the headers of a file."""
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Sequence
 
-from estimation.data.reading.cells import Cells, folded, label
+from estimation.data.reading.cells import Cells, folded, label, unmarked
 from estimation.data.reading.faults import fault, quoted, refusal
-from estimation.errors import Fault, InputError
+from estimation.errors import InputError
 from estimation.spec.files import FileOptions
 from estimation.words import listing, suggestion
 
 HEADER_SEARCH_ROWS = 300
+DATED = re.compile(r"\([^()]*?\d\d?[-/.]\d\d?[-/.](?:\d\d){1,2}[^()]*\)")
 
 
 def matches(name: str, headers: Sequence[str]) -> list[int]:
-    """The positions of the headers that are this name, or failing that, differ only by case or spaces."""
+    """The positions of the headers that are this name, or failing that, differ only by case, spaces or
+    marks."""
     name = label(name)
-    for form in (str, folded, _in_words):
+    for form in (str, folded, _in_words, bare):
         wanted = form(name)
         if found := [position for position, header in enumerate(headers) if form(header) == wanted]:
             return found
@@ -26,33 +29,31 @@ def _in_words(text: str) -> str:
     return " ".join(text.casefold().replace("_", " ").split())
 
 
+def bare(text: str) -> str:
+    """What stays of a label from one bulletin to the next: not its footnote marks, nor a date in brackets."""
+    return folded(unmarked(DATED.sub(" ", text)).replace("_", " "))
+
+
 def position_of(name: str, headers: Sequence[str]) -> int:
     """The one column of this name. An empty name stands for the first column without a header."""
     found = matches(name, headers)
     if not found:
-        raise refusal(_absent(name, headers))
+        raise refusal(absence(name, headers))
     if len(found) > 1 and name:
         numbers = listing((position + 1 for position in found), most=10)
         raise refusal(f"The header {quoted(name)} is on columns {numbers}. Rename all but one of them.")
     return found[0]
 
 
-def check_headers(names: Iterable[str], headers: Sequence[str]) -> None:
-    """Refuses every name that is not the header of exactly one column."""
-    faults: list[Fault] = []
-    for name in names:
-        try:
-            position_of(name, headers)
-        except InputError as error:
-            faults += error.faults
-    if faults:
-        raise InputError(faults)
-
-
 def key_headers(options: FileOptions) -> list[str]:
     """The headers by which the header row is known."""
-    time = options.time or [] if options.layout == "long" else []
-    return [*time, *filter(None, [options.entity]), *options.where]
+    time = options.time or [] if options.layout != "wide" else []
+    pivot = [*options.pivot.names, options.pivot.values] if options.pivot else []
+    return [*time, *filter(None, [options.entity, *pivot]), *options.where]
+
+
+def label_columns(options: FileOptions, headers: Sequence[str]) -> frozenset[int]:
+    return frozenset(position_of(header, headers) for header in key_headers(options))
 
 
 def rows_with(keys: list[str], cells: Cells) -> list[int]:
@@ -67,11 +68,11 @@ def rows_with(keys: list[str], cells: Cells) -> list[int]:
     nearest = max(rows, key=lambda row: (held[row], sum(map(bool, rows[row])) + (not rows[row][0])))
     hint = "" if rows[nearest][0] else ' For a first column without a header, write `time: ""`.'
     raise InputError(
-        fault(_absent(key, rows[nearest]) + hint, cells.place(nearest) if cells.first_row else "")
+        fault(absence(key, rows[nearest]) + hint, cells.place(nearest) if cells.first_row else "")
         for key in keys
         if not matches(key, rows[nearest])
     )
 
 
-def _absent(name: str, headers: Sequence[str]) -> str:
+def absence(name: str, headers: Sequence[str]) -> str:
     return f"There is no column {quoted(name)}. {suggestion(name, (text[:80] for text in headers if text))}"

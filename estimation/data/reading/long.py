@@ -1,17 +1,27 @@
-"""The usual layout: a row for each period, or for each unit and period."""
+"""The usual layout: a row for each period, or for each unit and period, or with `pivot` for each value."""
 
 import re
 
 import numpy as np
 
-from estimation.data.reading.cells import Cells, Labels, folded
+from estimation.data.reading.cells import Cells, Labels, folded, label
 from estimation.data.reading.faults import refusal
-from estimation.data.reading.headers import HEADER_SEARCH_ROWS, key_headers, matches, position_of, rows_with
+from estimation.data.reading.flags import with_sdmx_flags
+from estimation.data.reading.headers import (
+    HEADER_SEARCH_ROWS,
+    key_headers,
+    label_columns,
+    matches,
+    position_of,
+    rows_with,
+)
 from estimation.data.reading.numbers import is_number
 from estimation.data.reading.rows import Body, is_note, is_total
 from estimation.data.reading.stamps import readings
-from estimation.data.reading.table import FileTable
+from estimation.data.reading.table import Axis, FileTable, down, throughout
 from estimation.data.reading.time_columns import period_labels
+from estimation.data.reading.titles import title_period
+from estimation.data.reading.unit_choice import is_unwanted_total
 from estimation.maths.numerics.arrays import Flags
 from estimation.spec.files import FileOptions
 
@@ -20,8 +30,30 @@ _PROSE = re.compile(r"[^\W\d]{2}:|^#|[^\W\d]{2,} \S+ \S*[^\W\d]{2}")
 
 
 def long_table(cells: Cells, options: FileOptions) -> FileTable:
-    if not (time := options.time):
+    if not (options.time or options.time_cell):
         raise refusal("Set `time` to the column of periods, or `layout: wide` if they run across the header.")
+    body, periods = dated_rows(cells, options) if options.time else _rows_of_one_period(cells, options)
+    rows, pivot = body.rows, options.pivot
+    values = position_of(pivot.values, body.headers) if pivot and pivot.values else None
+    return FileTable(
+        with_sdmx_flags(cells, body.headers),
+        body.header_row,
+        body.headers,
+        label_columns(options, body.headers),
+        rows,
+        periods,
+        body.units(options.entity, rows),
+        dict(body.dropped),
+        body.findings,
+        columns=None if values is None else np.broadcast_to(values, rows.shape),
+        measures=body.names(pivot.names, rows) if pivot else None,
+        is_pivoted=pivot is not None,
+    )
+
+
+def dated_rows(cells: Cells, options: FileOptions) -> tuple[Body, Axis]:
+    """The rows of a file with a column of periods, and the period of each."""
+    time = options.time or []
     body = Body(cells, _header_row(cells, time, options))
     time_columns = [position_of(name, body.headers) for name in time]
     entity = [position_of(options.entity, body.headers)] if options.entity else []
@@ -33,17 +65,31 @@ def long_table(cells: Cells, options: FileOptions) -> FileTable:
     body.check_widths()
     body.keep_where(options.where)
     rows = body.require_rows()
-    return FileTable(
-        cells,
-        body.header_row,
-        body.headers,
-        frozenset(time_columns + entity),
-        rows,
-        labels.take(rows),
-        " and ".join(body.headers[column] for column in time_columns),
-        dict(body.dropped),
-        body.findings,
+    header = " and ".join(body.headers[column] for column in time_columns)
+    return body, down(cells, labels.take(rows), rows, header)
+
+
+def _rows_of_one_period(cells: Cells, options: FileOptions) -> tuple[Body, Axis]:
+    period, place, title_row = title_period(cells, options)
+    candidates = [row for row in rows_with(key_headers(options), cells) if row > title_row]
+    if not (candidates := [row for row in candidates if sum(map(bool, cells.texts(row))) > 1]):
+        raise refusal("No header stands under this cell. `time_cell` is for a title above the table.", place)
+    body = Body(cells, candidates[0])
+    body.drop_empty(body.rows)
+    keys = label_columns(options, body.headers)
+    body.drop(
+        [row for row in body.rows.tolist() if keys and _repeats_header(body, row, list(keys))],
+        "repeated headers",
     )
+    if options.entity:
+        entity = position_of(options.entity, body.headers)
+        totals = [
+            row for row in body.rows.tolist() if is_unwanted_total(label(cells.grid[row, entity]), options)
+        ]
+        body.drop_aloud(totals, "totals", is_warning=False)
+    values = {position_of(options.pivot.values or "", body.headers)} if options.pivot else None
+    rows = body.drop_without_values(sorted(values or set(range(len(body.headers))) - keys), options.where)
+    return body, throughout(period, place, len(rows))
 
 
 def _header_row(cells: Cells, time: list[str], options: FileOptions) -> int:

@@ -9,7 +9,7 @@ import numpy as np
 from estimation.data.reading import stamps
 from estimation.data.reading.faults import fault, first_faults, quoted, refusal
 from estimation.data.reading.stamps import Precision, Stamp
-from estimation.data.reading.table import FileTable
+from estimation.data.reading.table import Axis
 from estimation.errors import Fault, InputError
 from estimation.findings import Finding, FindingType
 from estimation.maths.numerics.arrays import Integers
@@ -54,24 +54,31 @@ class Periods:
     findings: list[Finding]
 
 
-def read_periods(table: FileTable, options: FileOptions) -> Periods:
-    labels = table.periods
+def read_periods(axis: Axis, options: FileOptions) -> Periods:
+    labels = axis.labels
     found = [stamps.readings(text, options.date_format) for text in labels.texts]
+    if options.time_cell and any(stamp.precision == "month" for each in found for stamp in each.values()):
+        found = [{way: _as_month(stamp) for way, stamp in each.items()} for each in found]
     ways = sorted({way for reading in found for way in reading} - {stamps.CERTAIN}) or [stamps.CERTAIN]
     tried = {way: [reading.get(way) or reading.get(stamps.CERTAIN) for reading in found] for way in ways}
     misfits = {way: _misfits(column, labels.codes) for way, column in tried.items()}
     fitting = {way: list(filter(None, tried[way])) for way in ways if not misfits[way]}
     if not fitting.keys() - {stamps.NO_YEAR}:
         nearest = min(ways, key=lambda way: (way == stamps.NO_YEAR, len(misfits[way])))
-        raise InputError(_misfit_faults(table, misfits[nearest], found, options))
+        raise InputError(_misfit_faults(axis, misfits[nearest], found, options))
     candidates = {way: _times(column) for way, column in fitting.items()}
-    way = _choose(candidates, table, options)
-    _check_october(table)
+    way = _choose(candidates, axis, options)
+    _check_october(axis)
     times = candidates[way]
     example = labels.texts[int(times.days.argmin())]
     findings = _findings(labels.texts, found, way, fitting[way], times)
     description = options.date_format or (f"{example} ({way})" if way else example)
     return Periods(times.take(labels.codes), description, findings)
+
+
+def _as_month(stamp: Stamp) -> Stamp:
+    """One bulletin's title may give the month's last day, and the next one's the month alone."""
+    return Stamp("month", stamp.year, stamp.month) if stamp.precision == "day" else stamp
 
 
 def _misfits(column: list[Stamp | None], codes: Integers) -> list[int]:
@@ -85,9 +92,9 @@ def _misfits(column: list[Stamp | None], codes: Integers) -> list[int]:
 
 
 def _misfit_faults(
-    table: FileTable, misfits: list[int], found: list[dict[str, Stamp]], options: FileOptions
+    axis: Axis, misfits: list[int], found: list[dict[str, Stamp]], options: FileOptions
 ) -> list[Fault]:
-    labels = table.periods
+    labels = axis.labels
     if not options.date_format and all(re.fullmatch(r"-?\d{1,3}", text) for text in labels.texts):
         message = (
             f"The periods are plain numbers, such as {labels.texts[0]}, which give no calendar. "
@@ -95,7 +102,7 @@ def _misfit_faults(
             'For years of two digits, set `date_format: "%y"`. '
             "For quarters or months, name the year's column too, as in `time: [year, quarter]`."
         )
-        return [fault(message, table.period_place(0))]
+        return [fault(message, axis.place(0))]
     others = sorted(set(range(len(found))) - set(misfits))
 
     def describe(row: int) -> Fault:
@@ -117,21 +124,21 @@ def _misfit_faults(
                 f"{quoted(text)} is not a period. Write it as 2015, 2015Q4, 2015-12 or 2015-12-31, "
                 "or set `date_format`."
             )
-        return fault(message, table.period_place(row))
+        return fault(message, axis.place(row))
 
     return first_faults(np.flatnonzero(np.isin(labels.codes, misfits)), describe)
 
 
-def _check_october(table: FileTable) -> None:
+def _check_october(axis: Axis) -> None:
     """A spreadsheet that takes 2015.10 for a number writes it as 2015.1, which would pass for January."""
-    labels = table.periods
+    labels = axis.labels
     if any(re.fullmatch(r"\d{4}\.0[1-9]", text) for text in labels.texts):
         cut = np.flatnonzero(labels.flags(bool(re.fullmatch(r"\d{4}\.1", text)) for text in labels.texts))
         if cut.size:
             raise refusal(
                 f"{quoted(labels.at(int(cut[0])))} may be October with its last zero lost. "
                 "Write the periods as 2015-10.",
-                table.period_place(int(cut[0])),
+                axis.place(int(cut[0])),
             )
 
 
@@ -176,7 +183,7 @@ def _calendar(times: Times) -> tuple[str, float]:
     return frequency, len(months) / (np.ptp(months) // MONTHS_IN[frequency] + 1)
 
 
-def _choose(candidates: dict[str, Times], table: FileTable, options: FileOptions) -> str:
+def _choose(candidates: dict[str, Times], axis: Axis, options: FileOptions) -> str:
     calendars = {way: _calendar(times) for way, times in candidates.items()}
     ways = list(candidates)
     if options.frequency and not options.aggregate:
@@ -186,12 +193,12 @@ def _choose(candidates: dict[str, Times], table: FileTable, options: FileOptions
         ways = [way for way in ways if calendars[way][1] > 0.7 * best]
     else:
         ways = [way for way in ways if way != stamps.NO_YEAR] or ways
-    if customary := _customary(ways, calendars, table.periods.texts):
+    if customary := _customary(ways, calendars, axis.labels.texts):
         return customary
     outcomes = {_outcome(candidates[way], calendars[way][0]) for way in ways}
     if len(outcomes) == 1 and ways != [stamps.NO_YEAR]:
         return ways[0]
-    raise _ambiguity({way: candidates[way] for way in (ways if len(ways) > 1 else candidates)}, table)
+    raise _ambiguity({way: candidates[way] for way in (ways if len(ways) > 1 else candidates)}, axis)
 
 
 def _customary(ways: list[str], calendars: dict[str, tuple[str, float]], texts: list[str]) -> str | None:
@@ -214,10 +221,10 @@ def _outcome(times: Times, frequency: str) -> tuple[str, bytes]:
     return frequency, ticks.tobytes()
 
 
-def _ambiguity(candidates: dict[str, Times], table: FileTable) -> InputError:
+def _ambiguity(candidates: dict[str, Times], axis: Axis) -> InputError:
     first, second = list(candidates.values())[:2]
     code = int((first.days != second.days).argmax())
-    text = table.periods.texts[code]
+    text = axis.labels.texts[code]
     choices = []
     for way, times in candidates.items():
         if way == stamps.NO_YEAR:
@@ -231,7 +238,7 @@ def _ambiguity(candidates: dict[str, Times], table: FileTable) -> InputError:
     return refusal(
         f"{quoted(text)} may be {listing(choices, conjunction='or')}, and the other periods do not settle "
         "which. Set `date_format`.",
-        table.period_place(int((table.periods.codes == code).argmax())),
+        axis.place(int((axis.labels.codes == code).argmax())),
     )
 
 

@@ -3,12 +3,15 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Mapping
+from functools import reduce
 
 import numpy as np
 
 from estimation.data.reading.cells import Cells, Labels, folded, label, unaccented
 from estimation.data.reading.faults import fault, first_faults, quoted, refusal
 from estimation.data.reading.headers import position_of
+from estimation.data.reading.numbers import is_number
+from estimation.data.reading.table import Axis, down
 from estimation.errors import Fault, InputError
 from estimation.findings import Finding, FindingType
 from estimation.maths.numerics.arrays import Flags, Integers
@@ -34,13 +37,18 @@ def is_note(text: str) -> bool:
     return _NOTE.match(unaccented(text.casefold())) is not None
 
 
+def joined_name(*parts: str) -> str:
+    return ", ".join(filter(None, parts))
+
+
 class Body:
     """The rows under a header. Each is an observation until it is dropped for a reason."""
 
-    def __init__(self, cells: Cells, header_row: int) -> None:
+    def __init__(self, cells: Cells, header_row: int, headers: list[str] | None = None) -> None:
+        """`headers` are for a header of several rows, of which `header_row` is the last."""
         self.cells = cells
         self.header_row = header_row
-        self.headers = cells.texts(header_row)
+        self.headers = headers or cells.texts(header_row)
         self.kept: Flags = np.arange(len(cells.grid)) > header_row
         self.dropped = Counter({"above the header": header_row} if header_row else {})
         self.findings: list[Finding] = []
@@ -73,7 +81,11 @@ class Body:
             self.findings.append(ROWS_IGNORED.note(message))
 
     def summary(self, row: int) -> str:
-        return ", ".join(filter(None, self.cells.texts(row)))
+        return ", ".join(self.own_texts(row))
+
+    def own_texts(self, row: int) -> list[str]:
+        """What the file has in this row."""
+        return list(filter(None, self.cells.texts(row)[: len(self.headers) - self.cells.n_added]))
 
     def first_text(self, row: int) -> str:
         return next(filter(None, map(label, self.cells.grid[row])), "")
@@ -83,14 +95,15 @@ class Body:
         widths, rows = self.cells.widths, self.rows
         if widths is None or not rows.size:
             return
-        named = max(position for position, header in enumerate(self.headers) if header) + 1
+        own = len(self.headers) - self.cells.n_added
+        named = max((position for position, header in enumerate(self.headers[:own]) if header), default=0) + 1
         usual = int(np.bincount(widths[rows]).argmax())
-        declared = int(widths[self.header_row])
-        spills = (self.cells.grid[rows, declared:] != "").any(axis=1)
+        declared = max(int(widths[self.header_row]), named)
+        spills = (self.cells.grid[rows, declared:own] != "").any(axis=1)
         long = [
             int(row)
             for row in rows[spills | (widths[rows] > max(usual, declared))]
-            if widths[row] > max(usual, declared) or any(self.cells.texts(row)[declared:])
+            if widths[row] > max(usual, declared) or any(self.cells.texts(row)[declared:own])
         ]
         short = rows[widths[rows] < named]
         # Between spaces an empty cell leaves no trace, so nothing tells which value is the missing one.
@@ -136,6 +149,49 @@ class Body:
                 "Correct the cells if those rows belong in the data."
             )
             self.findings.append(ROWS_IGNORED.warning(message))
+
+    def drop_without_values(self, columns: list[int], where: Mapping[str, list[str]]) -> Integers:
+        """For values across the header: applies `where` too, and gives the rows that are left."""
+        filled = np.array([self._holds_values(row, columns) for row in self.rows.tolist()], dtype=bool)
+        empty, last = self.rows[~filled].tolist(), self.rows[filled].max(initial=self.header_row)
+        # Under the table, an empty row sets off the legend.
+        legend = next((row for row in range(last + 1, len(self.kept)) if not self.kept[row]), len(self.kept))
+        remarks = [
+            row
+            for row in empty
+            if row > legend or is_note(self.first_text(row)) or len(self.own_texts(row)) == 1
+        ]
+        self.drop_aloud(remarks if filled.any() else [], "notes", is_warning=False)
+        self.check_widths()
+        self.keep_where(where)
+        self.drop_aloud([row for row in empty if self.kept[row]], "having no values", is_warning=True)
+        return self.require_rows()
+
+    def _holds_values(self, row: int, columns: list[int]) -> bool:
+        """A note such as "Source: Central Bank, 2024" may spill one number into the columns of values."""
+        numbers = filter(is_number, self.cells.grid[row, columns])
+        if is_note(self.first_text(row)):
+            next(numbers, None)
+        return next(numbers, None) is not None
+
+    def units(self, entity: str | None, rows: Integers) -> Axis | None:
+        if not entity:
+            return None
+        column = position_of(entity, self.headers)
+        return down(self.cells, Labels.as_written(self.cells.grid[rows, column]), rows, self.headers[column])
+
+    def names(self, headers: list[str], rows: Integers) -> Labels:
+        """What these columns call each row's series."""
+        parts = [Labels.of(self.cells.grid[rows, position_of(header, self.headers)]) for header in headers]
+        names = reduce(lambda first, second: first.joined(second, joined_name), parts)
+        if (blank := names.flags(not text for text in names.texts)).any():
+            message = (
+                f"The row names no series in {listing(map(quoted, headers))}. Fill the name in on every row."
+            )
+            raise InputError(
+                first_faults(np.unique(rows[blank]), lambda row: fault(message, self.cells.place(row)))
+            )
+        return names
 
     def require_rows(self) -> Integers:
         if not (rows := self.rows).size:

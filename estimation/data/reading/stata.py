@@ -47,9 +47,8 @@ def read_stata(content: bytes, options: FileOptions) -> Cells:
     for position, written in enumerate(formats):
         if (found := _DATE_FORMAT.match(written)) and frame.dtypes.iloc[position].kind in "iuf":
             body[:, position] = _dates(frame.iloc[:, position].to_numpy(dtype=float), found[1] or "d")
-    keys = {
-        position: key for key in (*options.where, options.entity) if key for position in matches(key, headers)
-    }
+    labelled = [*options.where, *(options.pivot.names if options.pivot else ()), options.entity]
+    keys = {position: key for key in labelled if key for position in matches(key, headers)}
     for position, key in keys.items():
         names = _distinct(labels[position]) if key == options.entity else labels[position]
         body[:, position] = [names.get(cell, cell) for cell in body[:, position]]

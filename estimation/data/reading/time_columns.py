@@ -3,7 +3,6 @@
 import re
 
 import numpy as np
-import pandas as pd
 
 from estimation.data.reading.cells import CellArray, Labels, folded, unaccented
 from estimation.data.reading.stamps import readings
@@ -23,10 +22,7 @@ def period_labels(columns: CellArray, headers: list[str]) -> Labels:
     years, within = parts[1 - other], parts[other]
     within = within.renamed(_suffix(text, headers[other]) for text in within.texts)
     years = _filled_down(years, within)
-    n_within = len(within.texts)
-    codes, pairs = pd.factorize(years.codes * n_within + within.codes)
-    texts = (_joined(years.texts[pair // n_within], within.texts[pair % n_within]) for pair in pairs)
-    return Labels(codes, list(texts))
+    return years.joined(within, _joined)
 
 
 def _suffix(text: str, header: str) -> str:

@@ -68,7 +68,7 @@ def plan_checks(spec: Spec[Step], inputs: Inputs, data: Mapping[str, Dataset]) -
 def _policy(spec: Spec[Step], inputs: Inputs, position: int) -> list[Planned]:
     file, place = spec.gates.policies[position], (POLICY, position)
     try:
-        source = inputs.read(f"{POLICY}.{position + 1}", file)
+        [source] = inputs.read(f"{POLICY}.{position + 1}", file)
         document, checks = load_policy(source.content, str(Path(spec.document.file).parent / file))
     except ValueError as error:
         spec.document.report(place, str(error))

@@ -11,7 +11,7 @@ from estimation.errors import InputError
 from estimation.maths.numerics.arrays import Flags, Floats
 from estimation.report.comparison import Change
 from estimation.runs.compare.spec import holds_data
-from estimation.runs.inputs import InputFile, Inputs
+from estimation.runs.inputs import InputFile, Inputs, block_of
 from estimation.runs.study import prepare
 from estimation.words import count, listing
 
@@ -25,23 +25,31 @@ def data_changes(first: Inputs, second: Inputs) -> list[Change]:
         return []
     studies = prepare(first), prepare(second)
     changes = []
-    for block in filter(holds_data, first.files | second.files):
+    files = dict.fromkeys(map(block_of, filter(holds_data, first.files | second.files)))
+    for block in files:
         section, name = block.split(".", 1)
-        old, new = first.files.get(block), second.files.get(block)
+        old, new = (list(inputs.of(block).values()) for inputs in (first, second))
         lines = list(_file_changes(old, new))
         if section == "data" and old and new:
             found = list(_observation_changes(*(study.data[name].observations for study in studies)))
             lines += found or ([("Values", "none changed in any column of numbers")] if lines else [])
-        changes += [Change("data", f"{block} ({(new or first.files[block]).name})", line) for line in lines]
+        changes += [
+            Change("data", f"{block} ({(second if new else first).name_of(block)})", line) for line in lines
+        ]
     return changes
 
 
-def _file_changes(old: InputFile | None, new: InputFile | None) -> _Lines:
-    if old is None or new is None:
+def _file_changes(old: list[InputFile], new: list[InputFile]) -> _Lines:
+    if not old or not new:
         yield "File", f"only in run {'A' if old else 'B'}"
+    elif len(old) > 1 or len(new) > 1:
+        before, after = ({file.name: file.content for file in files} for files in (old, new))
+        yield from _name_changes("files", list(before), list(after))
+        if changed := [name for name, content in after.items() if before.get(name, content) != content]:
+            yield "Files changed", f"{len(changed):,}: {listing(changed, most=12)}"
     elif old != new:
-        was = f", was {old.name}" if old.name != new.name else ""
-        yield "File", ("same content" if old.content == new.content else "changed") + was
+        was = f", was {old[0].name}" if old[0].name != new[0].name else ""
+        yield "File", ("same content" if old[0].content == new[0].content else "changed") + was
 
 
 def _observation_changes(old: Observations, new: Observations) -> _Lines:

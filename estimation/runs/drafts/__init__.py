@@ -1,6 +1,6 @@
 """`estimation init --from`: a commented first spec, drafted from the user's own file.
 
-data.reading.guessing  ->  survey       ->  proposals        ->  text
+data.guessing          ->  survey       ->  proposals        ->  text
 how to read the file       its series       steps, each tried    the YAML
 """
 
@@ -17,9 +17,10 @@ from estimation import limits
 from estimation.errors import EstimationError, Fault, InputError
 from estimation.resources import bundled
 from estimation.runs.drafts.proposals import propose
-from estimation.runs.drafts.survey import survey_file
+from estimation.runs.drafts.survey import survey_files
 from estimation.runs.drafts.text import data_lines, heading_lines, step_lines
 from estimation.runs.inputs import InputFile, Inputs, read_input
+from estimation.runs.patterns import find_files, short_names
 from estimation.runs.runner import execute
 from estimation.runs.study import prepare
 
@@ -32,34 +33,51 @@ class Draft:
     summary: str
     """How the file was read."""
     doubts: tuple[str, ...]
-    """What the reader refuses until the user settles it."""
+    """What the file leaves open, for the user to settle."""
 
 
 def write_draft(file: Path, study: Path | None) -> Draft:
     """Into `study/specs`, or else the working directory. The data stay where they are."""
     if study is not None and study.exists() and not study.is_dir():
         raise InputError([Fault(str(study), "This is a file. Name a folder for the study.")])
-    data = read_input(file, limits.FILE_BYTES)
+    data = _read(file)
     folder = Path() if study is None else study / "specs"
-    survey = survey_file(data)
-    top = [*heading_lines(survey), *data_lines(survey, _way_to(file, folder))]
+    survey = survey_files(data)
+    name = (
+        file.stem
+        if len(data) == 1
+        else re.sub(r"[*?[\]]", "", file.stem).strip("-_ .") or file.absolute().parent.name
+    )
+    top = [*heading_lines(survey, name), *data_lines(survey, _way_to(file, folder))]
     proposals, failures = propose(survey), {}
-    if not survey.doubts:
+    if survey.observations and survey.doubts == survey.guess.doubts:
         failures = _try(top + step_lines(proposals, {}), data)
     lines = [*([] if study is None else [_SCHEMA]), *top, *step_lines(proposals, failures)]
-    path = _write_new(folder, re.sub(r"\W+", "_", anyascii(file.stem))[:60].strip("_") or "first", lines)
+    path = _write_new(folder, re.sub(r"\W+", "_", anyascii(name))[:60].strip("_") or "first", lines)
     if study is not None and not (study / "schemas").exists():
         shutil.copytree(bundled("schemas"), study / "schemas")
     return Draft(path, survey.summary, survey.doubts)
 
 
-def _try(lines: list[str], data: InputFile) -> dict[str, str]:
+def _read(file: Path) -> list[InputFile]:
+    """A file, or those of a pattern."""
+    try:
+        paths = short_names(find_files(Path(), [str(file)]))
+    except ValueError as error:
+        raise InputError([Fault(str(file), str(error))]) from None
+    return [InputFile(name, read_input(path, limits.FILE_BYTES).content) for name, path in paths.items()]
+
+
+def _try(lines: list[str], data: list[InputFile]) -> dict[str, str]:
     """Why each step that fails on these data does so."""
-    inputs = Inputs(InputFile("draft.yaml", _encoded(lines)), Path("draft.yaml"), {"data.main": data})
+    inputs = Inputs(InputFile("draft.yaml", _encoded(lines)), Path("draft.yaml"))
+    inputs.add("data.main", data)
     try:
         steps = execute(prepare(inputs)).results.steps
     except InputError as error:
-        raise EstimationError(f"No spec could be drafted from {data.name}.\n{error}") from None
+        raise EstimationError(
+            f"No spec could be drafted from {inputs.name_of('data.main')}.\n{error}"
+        ) from None
     return {name: step.error for name, step in steps.items() if step.error}
 
 

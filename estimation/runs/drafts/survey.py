@@ -1,27 +1,29 @@
 """What a file holds, once it is read as guessed: its series, under names that can stand in an expression."""
 
-import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import count as numbers_from
 
 import numpy as np
-from anyascii import anyascii
 
 from estimation.data.calendar import frequency_name, span
-from estimation.data.observations import Observations
-from estimation.data.reading import read_file
+from estimation.data.guessing import guess_options
+from estimation.data.guessing.guess import Guess
+from estimation.data.observations import FileColumn, Observations
+from estimation.data.reading import read_files, stack_name
 from estimation.data.reading.cells import CellArray
 from estimation.data.reading.faults import quoted
-from estimation.data.reading.guessing import Guess, guess_options
+from estimation.data.reading.headers import key_headers
 from estimation.data.reading.numbers import is_number
+from estimation.data.reading.stamps import readings
+from estimation.data.reading.units import is_aggregate
 from estimation.errors import Fault, InputError
-from estimation.maths.numerics.arrays import Floats
+from estimation.runs.drafts.names import series_names
 from estimation.runs.inputs import InputFile
-from estimation.spec.parser import NAME
-from estimation.words import count
+from estimation.spec.files import UnitOptions
+from estimation.words import count, listing
 
-_LONGEST_NAME = 32
+_MOST_SERIES = 60
+"""Of a pivoted file, which may have thousands."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,7 @@ class Series:
     varies: bool = True
     """Over time, within some unit."""
     has_holes: bool = False
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -47,41 +50,89 @@ class Survey:
 
     @property
     def is_panel(self) -> bool:
-        return self.guess.options.entity is not None
+        return self.guess.options.is_panel
 
     @property
     def summary(self) -> str:
         if (read := self.observations) is None:
             return "a panel" if self.is_panel else "a time series"
         kind = f"a panel of {count(len(read.units), 'unit')}" if read.units else "a time series"
-        series = count(len(self.series), "column")
-        return f"{kind}, {frequency_name(read.periods)}, {span(read.periods)}, with {series} of numbers"
+        series = count(len(self.series), "series", "series")
+        return f"{kind}, {frequency_name(read.periods)}, {span(read.periods)}, with {series}"
 
 
-def survey_file(file: InputFile) -> Survey:
-    guess = guess_options(file.content, file.name)
-    headers = [header for header, cells in guess.columns.items() if _is_numeric(cells)]
-    if not headers:
-        raise InputError([Fault(file.name, "No column holds numbers, beside the periods. Check the file.")])
-    names = _names(headers, guess)
-    unused = {header: "It holds no numbers." for header in guess.columns if header not in names}
-    unread = [Series(name, header) for header, name in names.items()]
+def survey_files(files: Sequence[InputFile]) -> Survey:
+    """The keys are guessed from the last file, and tried on all."""
+    file = stack_name([each.name for each in files])
+    guess = guess_options(files[-1].content, files[-1].name)
+    if guess.options.time_cell and len(files) == 1:
+        guess = _for_one_bulletin(guess, file)
     try:
-        observations = read_file(file.content, file.name, guess.options)
+        guess, observations = _without_aggregates(guess, files)
+        doubts = guess.doubts
     except InputError as error:
-        return Survey(file.name, guess, unread, None, unused, tuple(map(str, error.faults)))
+        observations, doubts = None, (*guess.doubts, *map(str, error.faults))
+    headers = _series_headers(guess, observations)
+    if not headers and not doubts:
+        raise InputError([Fault(file, "No column holds numbers, beside the periods. Check the file.")])
+    options = guess.options
+    names = series_names(
+        headers[:_MOST_SERIES] if _is_pivoted(guess) else headers,
+        [*guess.columns, *headers, *key_headers(options)],
+    )
+    unused = {
+        header: "It holds no numbers."
+        for header in guess.columns
+        if header not in names and not _is_pivoted(guess)
+    }
+    unused |= guess.unused | dict.fromkeys(headers[len(names) :], "To use it, name it under `columns`.")
+    unread = [Series(name, header) for header, name in names.items()] or [Series("series", "series")]
+    if observations is None:
+        return Survey(file, guess, unread, None, unused, doubts)
     series, faults = [], {}
     for header, name in names.items():
         try:
-            series.append(_series(name, header, observations.columns[header].values))
+            series.append(_series(name, header, observations.columns[header]))
         except InputError as error:
             faults[header] = error.faults[0]
         except KeyError:
-            faults[header] = Fault(file.name, f"{quoted(header)} is too like another header. Rename it.")
+            faults[header] = Fault(file, f"{quoted(header)} is too like another header. Rename it.")
     if not series:
-        return Survey(file.name, guess, unread, observations, unused, tuple(map(str, faults.values()))[:5])
+        return Survey(file, guess, unread, observations, unused, (*doubts, *map(str, faults.values()))[:5])
     unused |= {header: ": ".join(filter(None, [each.place, each.message])) for header, each in faults.items()}
-    return Survey(file.name, guess, series, observations, unused, ())
+    return Survey(file, guess, series, observations, unused, doubts)
+
+
+def _for_one_bulletin(guess: Guess, file: str) -> Guess:
+    cell = listing(guess.options.time_cell or ())
+    precisions = {stamp.precision for stamp in readings(guess.period, None).values()}
+    return guess.having(frequency="monthly" if precisions & {"day", "month"} else None).doubting(
+        f"{file}: No column or header row holds periods. The draft takes one period from cell {cell}, which "
+        "does not show whether the data are monthly, quarterly or annual: set `frequency`. Or draft from all "
+        "the files at "
+        'once, with a pattern in quotes such as --from "bulletins/*.xlsx".'
+    )
+
+
+def _without_aggregates(guess: Guess, files: Sequence[InputFile]) -> tuple[Guess, Observations]:
+    """A total or a region among the units would count its members twice."""
+    contents = [(each.name, each.content) for each in files]
+    observations = read_files(contents, guess.options)
+    totals = [unit for unit in observations.units or () if is_aggregate(unit)]
+    if not totals or len(totals) > len(observations.units or ()) - 2:
+        return guess, observations
+    guess = guess.having(units=UnitOptions(drop=totals))
+    return guess, read_files(contents, guess.options)
+
+
+def _is_pivoted(guess: Guess) -> bool:
+    return guess.options.pivot is not None or guess.options.layout == "units_across"
+
+
+def _series_headers(guess: Guess, observations: Observations | None) -> list[str]:
+    if not _is_pivoted(guess):
+        return [header for header, cells in guess.columns.items() if _is_numeric(cells)]
+    return list(observations.measures) if observations else []
 
 
 def _is_numeric(cells: CellArray) -> bool:
@@ -91,33 +142,13 @@ def _is_numeric(cells: CellArray) -> bool:
     return n_numbers > 0 and 2 * n_numbers >= len(distinct)
 
 
-def _series(name: str, header: str, values: Floats) -> Series:
+def _series(name: str, header: str, column: FileColumn) -> Series:
+    values, warnings = (
+        column.values,
+        tuple(each.message for each in column.findings if each.level == "warning"),
+    )
     known = ~np.isnan(values)
     lowest, highest = np.where(known, values, np.inf).min(1), np.where(known, values, -np.inf).max(1)
     covered = np.flatnonzero(known.any(axis=0))
     has_holes = bool((np.diff(covered) > 1).any())
-    return Series(name, header, int(known.sum()), bool((highest > lowest).any()), has_holes)
-
-
-def _names(headers: Iterable[str], guess: Guess) -> dict[str, str]:
-    """A header that is a name keeps it. No new name may be another column's header."""
-    options, names = guess.options, {}
-    others = [*guess.columns, *(options.time or ()), options.entity or "", *options.where]
-    taken = {header.casefold() for header in others}
-    for header in headers:
-        name = header
-        if not re.fullmatch(NAME, header) or len(header) > 2 * _LONGEST_NAME:
-            stem = _plain_name(header)
-            choices = (f"{stem}_{number}" if number > 1 else stem for number in numbers_from(1))
-            name = next(choice for choice in choices if choice not in taken)
-            taken.add(name)
-        names[header] = name
-    return names
-
-
-def _plain_name(header: str) -> str:
-    """`NPL ratio (%)` gives `npl_ratio`, and `3-month rate` gives `x3_month_rate`."""
-    name = "_".join(re.findall(r"[a-z0-9]+", anyascii(re.sub(r"\(.*?\)", " ", header)).lower())) or "series"
-    if len(name) > _LONGEST_NAME:
-        name = name[: _LONGEST_NAME + 1].rsplit("_", 1)[0]
-    return name if re.fullmatch(NAME, name) else f"x{name}"
+    return Series(name, header, int(known.sum()), bool((highest > lowest).any()), has_holes, warnings)

@@ -3,8 +3,8 @@
 import re
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
-from pathlib import PurePath
 
+from estimation.data.reading.cells import unmarked
 from estimation.data.reading.faults import quoted
 from estimation.runs.drafts.proposals import Proposal
 from estimation.runs.drafts.survey import Survey
@@ -17,7 +17,7 @@ _PLAIN = re.compile(
 _MOST_LISTED = 10
 
 
-def heading_lines(survey: Survey) -> list[str]:
+def heading_lines(survey: Survey, name: str) -> list[str]:
     about = (
         f"A draft from {survey.file}, read as {survey.summary}. Check what is marked Guessed, and settle "
         "what is marked Decide. `estimation lint` checks your changes without fitting."
@@ -25,7 +25,7 @@ def heading_lines(survey: Survey) -> list[str]:
     return [
         *_comment(about, 0),
         "format: 1",
-        _key("title", f"A first look at {PurePath(survey.file).stem}", 0),
+        _key("title", f"A first look at {name}", 0),
     ]
 
 
@@ -48,42 +48,80 @@ def step_lines(proposals: Sequence[Proposal], failures: Mapping[str, str]) -> li
 def _reading(survey: Survey) -> Iterator[str]:
     guess, options = survey.guess, survey.guess.options
     if options.sheet is not None:
-        others = f" There are others in {_some(guess.other_sheets)}." if guess.other_sheets else ""
+        others = f" There are others in {_some(guess.choices['sheet'])}." if guess.choices["sheet"] else ""
         yield from _comment(f"Guessed: the sheet with the largest table.{others}")
         yield _key("sheet", options.sheet)
-    if options.time:
-        example = f", such as {survey.observations.reading.period_format}" if survey.observations else ""
-        yield from _comment(f"Guessed: where the periods are{example}.")
-        yield _key("time", options.time if len(options.time) > 1 else options.time[0])
-    else:
-        yield from _comment("Guessed: the periods run across the header. Decide: a name for the values.")
-        yield from ("    layout: wide", _key("value", options.value or ""))
-    if options.entity is not None:
-        units = survey.observations.units if survey.observations else None
+    yield from _periods(survey)
+    yield from _units(survey)
+    if options.pivot:
+        yield from _comment("Guessed: the column that names the series. Each is kept apart from the others.")
+        yield from ("    pivot:", _key("names", _one_or_all(options.pivot.names), 6))
+        yield from [_key("values", options.pivot.values, 6)] if options.pivot.values else []
+    for position, (header, values) in enumerate(options.where.items()):
+        others = _some(guess.choices[header])
         yield from _comment(
-            f"Guessed: the column that names the units{f': {_some(units, 3)}' if units else ''}."
+            f"Decide: which rows to keep, since a period has several. The others are {others}."
         )
-        yield _key("entity", options.entity)
-    for header, values in options.where.items():
-        others = _some(guess.other_values)
-        yield from _comment(f"Decide: which rows to keep, since a unit has several. The others are {others}.")
-        yield from ("    where:", _key(header, values[0], 6))
+        yield from [*["    where:"][position:], _key(header, values[0], 6)]
     if options.frequency and options.aggregate:
         yield from _comment(
             "Decide: the dates are days or weeks, and models need months, quarters or years. Take the mean "
             "of a rate, the sum of a flow and the last of a stock."
         )
         yield from (_key("frequency", options.frequency), _key("aggregate", options.aggregate))
+    elif options.frequency:
+        other = guess.choices.get("frequency")
+        yield from _comment(
+            f"Decide: the frequency.{f' The file also has {listing(other)} values.' if other else ''}"
+        )
+        yield _key("frequency", options.frequency)
     yield from _doubts(survey)
+
+
+def _periods(survey: Survey) -> Iterator[str]:
+    options = survey.guess.options
+    example = f", such as {survey.observations.reading.period_format}" if survey.observations else ""
+    if options.time:
+        yield from _comment(f"Guessed: where the periods are{example}.")
+        yield _key("time", _one_or_all(options.time))
+    elif options.time_cell:
+        yield from _comment(f"Guessed: the cell that gives a file's period{example}.")
+        yield _key("time_cell", _one_or_all(options.time_cell))
+    else:
+        naming = " Decide: a name for the values." if options.value else ""
+        yield from _comment(f"Guessed: the periods run across the header.{naming}")
+        yield "    layout: wide"
+        yield from [_key("value", options.value)] if options.value else []
+
+
+def _units(survey: Survey) -> Iterator[str]:
+    options = survey.guess.options
+    units = survey.observations.units if survey.observations else None
+    names = f": {_some(units, 3)}" if units else ""
+    if options.layout == "units_across":
+        yield from _comment(f"Guessed: the units run across the header{names}.")
+        yield "    layout: units_across"
+    elif options.entity is not None:
+        yield from _comment(f"Guessed: the column that names the units{names}.")
+        yield _key("entity", options.entity)
+    if options.units.drop:
+        yield from _comment("Guessed: these sum or average other units. Look for others that do.")
+        yield from ("    units:", _key("drop", options.units.drop, 6))
+
+
+def _one_or_all(texts: list[str]) -> str | list[str]:
+    return texts if len(texts) > 1 else texts[0]
 
 
 def _doubts(survey: Survey) -> Iterator[str]:
     for doubt in survey.doubts:
-        yield from _comment(f"Decide, before this can run: {doubt}")
+        yield from _comment(f"Decide, before you run this: {doubt}")
     settings = re.findall(r'`(date_format: "[-%\w/.: ]+"|decimal: "[.,]")`', " ".join(survey.doubts))
     yield from (f"    # {setting}" for setting in dict.fromkeys(settings))
     for finding in survey.observations.findings[:_MOST_LISTED] if survey.observations else ():
         yield from _comment(f"{finding.level.capitalize()}: {finding.message}")
+    for warning in [message for each in survey.series for message in each.warnings][:_MOST_LISTED]:
+        yield from _comment(f"Warning: {warning}")
 
 
 def _naming(survey: Survey) -> Iterator[str]:
@@ -91,7 +129,10 @@ def _naming(survey: Survey) -> Iterator[str]:
         yield from _comment("Names for the headers that cannot stand in a formula.")
         for key in ("columns", "labels"):
             yield f"    {key}:"
-            yield from (_key(each.name, each.header, 6) for each in renamed)
+            yield from (
+                _key(each.name, unmarked(each.header) if key == "labels" else each.header, 6)
+                for each in renamed
+            )
     if kept := [
         each.name for each in survey.series if each.name == each.header and not survey.guess.options.value
     ]:

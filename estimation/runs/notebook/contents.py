@@ -61,8 +61,12 @@ def _sources(study: Study, paths: Mapping[str, str], steps: list[str]) -> dict[s
     sources: dict[str, Source] = {}
     for name, dataset in study.data.items():
         if ("data", name) in needed:
-            file = study.inputs.files[f"data.{name}"]
-            sources[name] = Source(dataset, paths[f"data.{name}"], file.content, file.from_frame)
+            files = [(paths[key], file) for key, file in study.inputs.of(f"data.{name}").items()]
+            sources[name] = Source(dataset, files)
+            if collapse := dataset.options.collapse:
+                for expression in collapse.series.values():
+                    inputs = {used: study.data[collapse.data].variable(used) for used in expression.names}
+                    note_use(sources, collapse.data, expression, inputs)
             for variable, definition in dataset.options.variables.items():
                 note_use(sources, name, definition, dataset.variable(variable).inputs)
     for step in steps:

@@ -8,8 +8,9 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from estimation.data.dataset import Dataset, Variable
+from estimation.runs.inputs import InputFile, frame_options
 from estimation.spec.expressions import Expression
-from estimation.spec.files import FileOptions
+from estimation.spec.files import FileOptions, UnitOptions
 from estimation.spec.syntax import is_seasonally_adjusted
 
 _PLAIN_PERIOD = re.compile(r"\d{4}(Q[1-4]|-\d\d(-\d\d)?)?")
@@ -18,10 +19,8 @@ _PLAIN_PERIOD = re.compile(r"\d{4}(Q[1-4]|-\d\d(-\d\d)?)?")
 @dataclass
 class Source:
     dataset: Dataset
-    path: str
-    """The frozen file, from the run's folder."""
-    content: bytes
-    from_frame: bool
+    files: list[tuple[str, InputFile]]
+    """The frozen files, each with its path from the run's folder. A collapsed panel has none."""
     columns: dict[str, str] = field(default_factory=dict)
     """The header of each of its own columns that is in use."""
     borrowed: dict[str, str] = field(default_factory=dict)
@@ -30,15 +29,17 @@ class Source:
     """Whether any series is seasonally adjusted."""
 
     @property
+    def paths(self) -> list[tuple[str, str]]:
+        """Each file's name and path."""
+        return [(file.name, path) for path, file in self.files]
+
+    @property
     def file_options(self) -> dict[str, object]:
         """For our own reader."""
-        given = self.dataset.options.model_dump(
-            mode="json", include=set(FileOptions.model_fields) - {"file"}, exclude_defaults=True
-        )
-        if self.from_frame:
-            dialect = ("sheet", "date_format", "encoding")
-            return {key: value for key, value in given.items() if key not in dialect} | {"decimal": "."}
-        return given
+        options: FileOptions = self.dataset.options
+        options = frame_options(options) if self.files[0][1].from_frame else options
+        keys = set(FileOptions.model_fields) - {"file"}
+        return options.model_dump(mode="json", include=keys, exclude_defaults=True)
 
     @property
     def csv_options(self) -> dict[str, object] | None:
@@ -51,11 +52,15 @@ class Source:
             return None
         if options.layout != "long" or len(options.time or ()) != 1 or options.where:
             return None
+        if len(self.files) > 1 or options.pivot or options.year_to_date or options.units != UnitOptions():
+            return None
         keys = [*(options.time or ()), *([options.entity] if options.entity else [])]
         separator, decimal = reading.separator or ",", reading.decimal or "."
         text = dict.fromkeys(keys, "str")
         try:
-            table = pd.read_csv(io.BytesIO(self.content), sep=separator, decimal=decimal, dtype=text)
+            table = pd.read_csv(
+                io.BytesIO(self.files[0][1].content), sep=separator, decimal=decimal, dtype=text
+            )
             is_plain = (
                 all(_PLAIN_PERIOD.fullmatch(str(period)) for period in table[keys[0]])
                 and all(table[header].dtype.kind in "if" for header in self.columns.values())
@@ -78,7 +83,7 @@ def note_use(
         if owner is not source.dataset:
             source.borrowed[used] = owner.name
         if variable.definition is None:
-            sources[owner.name].columns[used] = owner.options.columns.get(used, used)
+            sources[owner.name].columns[used] = owner.options.headers_of(used)[0]
 
 
 def ancestry(dataset: Dataset, terms: Iterable[Expression]) -> dict[str, Expression]:

@@ -5,16 +5,20 @@ import io
 import openpyxl
 import pytest
 
-from estimation.data.reading import read_file
+from estimation.data.reading import read_files
 from estimation.errors import InputError
 from estimation.spec.files import FileOptions
 
 
 def read(content, **keys):
-    if keys.get("layout") != "wide":
+    return stacked({"data.csv": content}, **keys)
+
+
+def stacked(files, **keys):
+    if keys.get("layout") != "wide" and "time_cell" not in keys:
         keys.setdefault("time", "t")
-    content = content.encode() if isinstance(content, str) else content
-    return read_file(content, "data.csv", FileOptions(**keys))
+    contents = [(name, each.encode() if isinstance(each, str) else each) for name, each in files.items()]
+    return read_files(contents, FileOptions(**keys))
 
 
 def refused(content, column=None, **keys):
@@ -28,6 +32,15 @@ def refused(content, column=None, **keys):
 def values(observations, name="x"):
     """A time series as a list, with None where it is missing."""
     return [None if value != value else value for value in observations.columns[name].values[0].tolist()]
+
+
+def by_unit(observations, name="x"):
+    """A panel's series as a list for each unit, with None where it is missing."""
+    rows = [
+        [None if value != value else value for value in row]
+        for row in observations.columns[name].values.tolist()
+    ]
+    return dict(zip(observations.units, rows, strict=True))
 
 
 def periods(observations):

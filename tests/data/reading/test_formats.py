@@ -103,7 +103,7 @@ def test_a_copy_saved_another_way_gives_the_same_data(name):
 
 def test_the_reading_says_how_the_file_was_read():
     data = read(("Boletín\n\n" + SPANISH).encode("cp1252"), entity="bank")
-    assert data.reading.model_dump(exclude_none=True) == {
+    assert data.reading.model_dump(exclude_none=True, exclude={"files", "preparation"}) == {
         "format": "csv",
         "encoding": "Windows-1252",
         "separator": ";",

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from estimation.data.reading.guessing import guess_options
+from estimation.data.guessing import guess_options
 from estimation.errors import InputError
 from tests.data.reading.helpers import messages, periods, read, refused, values
 
@@ -108,13 +108,6 @@ def test_another_programs_format_is_named(content, words):
     assert words in refused(content)
 
 
-@pytest.mark.parametrize(
-    "text",
-    [
-        "30/09/2025,,\naccount,a,b\n1101,5.5,6.5\n1401,7.5,8.5\n2601,9.5,1.5\n",
-        "bank,1101,1401,2601\na,1.5,2.5,3.5\nb,4.5,5.5,6.5\n",
-    ],
-)
-def test_account_codes_are_not_taken_for_years(text):
+def test_account_codes_are_not_taken_for_years():
     with pytest.raises(InputError, match="No column or header row holds periods"):
-        guess_options(text.encode(), "data.csv")
+        guess_options(b"bank,1101,1401,2601\na,1.5,2.5,3.5\nb,4.5,5.5,6.5\n", "data.csv")

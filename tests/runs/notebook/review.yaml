@@ -14,6 +14,14 @@ data:
     time: quarter
     join: macro
     variables: {y: logit(npl_ratio / 100), x: "growth(deposits / cpi, 4)"}
+  large:
+    entity: bank
+    time: quarter
+    units: {keep_if: unit_rank(loans) > 0.4}
+    variables: {share: loans / unit_sum(loans)}
+  system:
+    collapse: {data: large, series: {npl: "unit_weighted_mean(npl_ratio, loans)", size: unit_mean(share)}}
+    variables: {last: npl * (quarter() == 4)}
   one: {entity: bank, time: quarter, where: {bank: first}, variables: {smooth: sa_stl(loans)}}
 scenarios:
   flat: {data: macro, values: {oil_price: last, cpi: last}, horizon: 3}
@@ -28,6 +36,7 @@ steps:
       - 1 / log(rise) + sqrt(rise - 1) + 1 / (rise > 3) + lag(rise, 2) ** 0
       - moving_mean(gdp + oil, 3) + moving_sum(rise, 4) + trend() * during(2008, 2009Q2) + diff(gdp + oil, 2)
   spread: {kind: describe, data: banks, series: [y, rise, 'mean_if(x, during(2005, 2007))', unit_rank(x)]}
+  totals: {kind: describe, data: system, series: [npl, size, last]}
   seasons: {kind: describe, data: one, series: [smooth]}
   roots: {kind: unit_root, data: macro, series: [npl], lags: bic, trends: [none, trend]}
   rank: {kind: johansen, data: macro, series: [npl, credit], diff_lags: 0, deterministic: none}

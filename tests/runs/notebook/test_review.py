@@ -45,7 +45,12 @@ def reviewed(tmp_path_factory):
     names = banks["bank"].unique()[:8]
     one = banks[banks["bank"] == names[0]].assign(bank="first")
     with_gaps = banks[banks["bank"].isin(names)].sample(frac=0.95, random_state=0)
-    frames = {"macro": pd.read_csv(DATA / "us_banking.csv"), "banks": with_gaps, "one": one}
+    frames = {
+        "macro": pd.read_csv(DATA / "us_banking.csv"),
+        "banks": with_gaps,
+        "large": with_gaps,
+        "one": one,
+    }
     spec = Path(__file__).with_name("review.yaml")
     return estimation.run(spec, data=frames, out=tmp_path_factory.mktemp("all"), formats=["notebook"]).folder
 
@@ -54,7 +59,7 @@ def test_every_recipe_agrees(reviewed):
     verdicts = {row[0]: row[-1] for row in rows_of(reviewed, 7)}
     assert verdicts.pop("pretests") == "not reviewed"
     assert verdicts == dict.fromkeys(verdicts, "agrees")
-    assert len(verdicts) == 27
+    assert len(verdicts) == 28
     assert re.match(r"<p><b>\d,\d{3} values were compared: all are within", summary_of(reviewed))
 
 

@@ -43,7 +43,7 @@ class Positions:
     @property
     def source(self) -> str:
         """What a message calls the data."""
-        file, name = self.dataset.options.file, f"the data set '{self.dataset.name}'"
+        file, name = listing(self.dataset.options.file or (), most=2), f"the data set '{self.dataset.name}'"
         return f"{file} ({name})" if file else name
 
     @property
