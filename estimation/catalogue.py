@@ -2,13 +2,14 @@
 
 import importlib
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 from pathlib import Path
 from types import ModuleType
 from typing import Literal
 
 from estimation.findings import FindingType
+from estimation.measures import Measure
 from estimation.tables import EXPECTED_SIGNS, TableType
 
 _PACKAGE = Path(__file__).parent
@@ -33,6 +34,12 @@ def tables_of(kind: str) -> Mapping[str, TableType]:
     if kind not in kind_folders():
         return {}
     return {table.name: table for table in (*kind_module(kind, "tables").TABLES, EXPECTED_SIGNS)}
+
+
+def measures_of(kind: str, tables: Mapping[str, Iterable[Mapping[str, object]]]) -> list[Measure]:
+    """Those of a kind's that a step's tables hold, the main one first."""
+    declared = getattr(kind_module(kind, "tables"), "MEASURES", ()) if kind in kind_folders() else ()
+    return [measure for measure in declared if measure.is_in(tables)]
 
 
 def table_type(kind: str, table: str) -> TableType:

@@ -122,3 +122,22 @@ EXPECTED_SIGNS = TableType(
     estimate=estimate("Sum of its coefficients"),
     agrees=verdict("The sum has that sign"),
 )
+
+
+ALL_OVERLAYS = "All overlays"
+OVERLAYS = TableType(
+    "overlays",
+    f"What each overlay does to the last result that rests on it. The rows `{ALL_OVERLAYS}` are for those of "
+    "every step together. Only a step with `overlays` has this table.",
+    {"overlay": key("Overlay")} | SCENARIO,
+    banks=bank("The banks that it is confined to", is_key=False),
+    largest_adjustment=number("Largest change that it makes to its path, in that path's units"),
+    result_step=text("The step that gives the result"),
+    result=text("The result"),
+    is_fraction=flag("The result is a ratio, where 0.05 is 5%"),
+    with_overlay=number("The result as reported"),
+    without_overlay=number("The result without this overlay, but with the others"),
+    effect=number("`with_overlay` − `without_overlay`"),
+    relative_effect=fraction("`effect` / the absolute value of `without_overlay`"),
+    expired=verdict("The run is later than the overlay's last day"),
+)

@@ -171,6 +171,24 @@ steps:
     retention: 1 # The supervisory test assumes no dividends on common stock.
     minimum_car: 0.045
 
+  what_if:
+    kind: sensitivity
+    result: capital
+    drivers:
+      GDP: gdp_rate
+      Unemployment: unemployment
+      House prices: house_prices
+      Commercial property prices: property_prices
+      Interest rates: [short_rate, long_rate]
+    assumptions:
+      Share of profit kept: {key: retention, values: [0.5]}
+      Tax rate: {key: tax_rate, values: [0.15, 0.28]}
+      Other losses, a year's share of assets: {key: other_loss_rate, values: [0.002]}
+      Allowance released above: {key: release_above, values: [1]}
+    challengers:
+      Best model of revenue alone: {revenue: {weights: best}}
+      Revenue fitted on 2020 and 2021 too: {revenue: {sample: null}}
+
   federal_reserve:
     kind: comparison
     title: Our results beside the Federal Reserve's

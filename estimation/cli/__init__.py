@@ -192,12 +192,20 @@ def compare(
         Path | None, typer.Option(help="Also write the comparison as an HTML page, to this file.")
     ] = None,
     templates: Templates = None,
+    explain: Annotated[
+        bool, typer.Option(help="Refit, to split the change in the result into its causes.")
+    ] = True,
+    step: Annotated[str | None, typer.Option(help="The projection to explain.  [default: the last]")] = None,
+    scenario: Annotated[str | None, typer.Option(help="The scenario to explain.  [default: adverse]")] = None,
 ) -> None:
-    """Show what changed between two cycles."""
+    """Show what changed between two cycles, and why the result moved."""
     from estimation.cli import terminal
     from estimation.runs.compare import compare_runs, store_page
+    from estimation.runs.compare.attribution import Question
 
-    comparison = compare_runs(run_a, run_b)
+    with terminal.ProgressBar([run_b]) as bar:
+        question = Question(step, scenario) if explain else None
+        comparison = compare_runs(run_a, run_b, question, lambda stage: bar.start_step(stage, 0, 1))
     terminal.show_comparison(comparison)
     if out is not None:
         terminal.show_path("Written", store_page(comparison, out, templates))

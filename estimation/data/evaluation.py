@@ -188,7 +188,14 @@ def _over_time(node: Apply, series: Evaluated) -> Evaluated:
         return _pointwise(np.subtract, series, _earlier(series, node.k))
     if node.operation == "growth":
         return _pointwise(lambda now, then: now / then - 1, series, _earlier(series, node.k))
-    total = series
-    for lag in range(1, node.k):
-        total = _pointwise(np.add, total, _earlier(series, lag))
-    return total if node.operation == "moving_sum" else Evaluated(total.values / node.k, total.undefined)
+    return _pointwise(np.divide, _moving_sum(series, node.k), _defined(np.array(node.k if node.operation == "moving_mean" else 1)))
+
+
+def _moving_sum(series: Evaluated, length: int) -> Evaluated:
+    total, undefined = series.values.copy(), series.undefined.copy()
+    with np.errstate(all="ignore"):
+        for lag in range(1, min(length, total.shape[1])):
+            total[:, lag:] += series.values[:, :-lag]
+            undefined[:, lag:] |= series.undefined[:, :-lag]
+    total[:, : length - 1] = np.nan
+    return Evaluated(total, undefined)

@@ -62,6 +62,7 @@ class Future:
         self._origin = origin
         self._paths = dict(paths or {})
         self._calendar = pd.period_range(min(dataset.calendar[0], origin), origin + horizon)
+        self._ordinals = self._calendar[0].ordinal + np.arange(len(self._calendar))
         self._values: dict[Variable, Floats] = {}
         self._fills: Counter[Variable] = Counter()
         self._fills_when_tried: dict[tuple[str, Variable], int] = {}
@@ -160,7 +161,7 @@ class Future:
     def _known(self, variable: Variable) -> Floats:
         if variable not in self._values:
             history = variable.on(self._calendar, self.dataset.units)
-            self._values[variable] = np.where(self._calendar > self.last_observed, np.nan, history)
+            self._values[variable] = np.where(self._ordinals > self.last_observed.ordinal, np.nan, history)
         return self._values[variable]
 
     def _fill(self, variable: Variable, values: Floats | None) -> bool:
@@ -168,7 +169,7 @@ class Future:
         if values is None:
             return False
         known = self._known(variable)
-        new = np.isnan(known) & ~np.isnan(values) & (self._calendar >= self._first_to_fill)
+        new = np.isnan(known) & ~np.isnan(values) & (self._ordinals >= self._first_to_fill.ordinal)
         if new.any():
             self._values[variable] = np.where(new, values, known)
             self._fills[variable] += 1

@@ -1,5 +1,6 @@
 """The house style for figures, and the pieces that they share."""
 
+import base64
 import io
 import logging
 import math
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure as Canvas
 
-FigureFormat = Literal["svg", "pdf"]
+FigureFormat = Literal["svg", "pdf", "png"]
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#8C8C8C")
 """Okabe and Ito's palette, which stays distinct under colour blindness."""
@@ -33,6 +34,8 @@ _PERIODS_ACROSS = 10
 _LEGEND_CHARACTERS = 110
 _UNLABELLED = re.compile(r"|_nolegend_|_child\d+")
 _NOT_IN_XML = re.compile(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]|\xef\xbf[\xbe\xbf]")
+_UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {"Software": None}}
+_DPI = {"png": 200}
 
 _STYLE = {
     "axes.edgecolor": GREY,
@@ -215,12 +218,16 @@ def export(figure: Figure, formats: Sequence[FigureFormat]) -> dict[str, bytes]:
         for extension in formats:
             buffer = io.BytesIO()
             canvas.savefig(
-                buffer, format=extension, metadata={"Date" if extension == "svg" else "CreationDate": None}
+                buffer, format=extension, metadata=_UNDATED[extension], dpi=_DPI.get(extension, "figure")
             )
             content = buffer.getvalue()
             # One control character in a label, and no browser would show the figure.
             files[extension] = _NOT_IN_XML.sub(b" ", content) if extension == "svg" else content
     return files
+
+
+def data_url(svg: bytes) -> str:
+    return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
 
 
 def _settle_layout(canvas: "Canvas") -> None:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Literal
 
-from estimation.report import numbers
+from estimation.report import charts, numbers
 from estimation.report.blocks import Cell, Group, Table
+from estimation.report.explanation import Explanation
 from estimation.report.layout import lay_out
 from estimation.report.templating import Templates
 from estimation.words import count, listing
@@ -57,6 +58,7 @@ class Comparison:
     moves: list[Move]
     caveats: list[str]
     """What is doubtful about either run, or could not be compared."""
+    explanation: Explanation | None = None
 
 
 @dataclass(frozen=True)
@@ -168,8 +170,17 @@ def comparison_page(comparison: Comparison, templates: Templates) -> str:
     """Each table in short, and folded beneath it in full if that is longer."""
     pairs = zip(comparison_tables(comparison, 12), comparison_tables(comparison, 2000), strict=True)
     tables = [(short, lay_out(short), None if short == full else lay_out(full)) for short, full in pairs]
+    why = comparison.explanation
     return templates.fill(
-        "comparison.html.j2", comparison=comparison, headline=headline(comparison), tables=tables
+        "comparison.html.j2",
+        comparison=comparison,
+        headline=headline(comparison),
+        tables=tables,
+        explained=why and lay_out(why.table),
+        waterfalls=[
+            (each.title, charts.data_url(charts.export(each, ["svg"])["svg"]))
+            for each in (why.figures if why else ())
+        ],
     )
 
 

@@ -1,6 +1,5 @@
 """A small writer for each format of the report."""
 
-import base64
 import os
 import shutil
 import subprocess
@@ -44,7 +43,7 @@ def write_html(report: Report, folder: Path) -> None:
     images = {}
     for slug, files in report.figures.items():
         write_bytes(folder / "figures" / f"{slug}.svg", files["svg"])
-        images[slug] = "data:image/svg+xml;base64," + base64.b64encode(files["svg"]).decode()
+        images[slug] = charts.data_url(files["svg"])
     layouts = {item.slug: lay_out(table) for item, table in report.document.tables()}
     page = report.templates.fill("report.html.j2", document=report.document, layouts=layouts, images=images)
     write_text(folder / "report.html", page)

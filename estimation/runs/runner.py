@@ -5,13 +5,16 @@ import time
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 from estimation.errors import EstimationError, describe_defect
 from estimation.findings import FindingType
 from estimation.results import Finding, ModelCard, Results, StepResult
 from estimation.runs.checks import signs, vocabulary
 from estimation.runs.checks.judging import judge
+from estimation.runs.overlays import with_overlay_effects
 from estimation.runs.study import Study
+from estimation.runs.variants import rerun
 from estimation.spec.dependencies import in_order
 from estimation.spec.document import Place
 from estimation.spec.parameters import flow_style
@@ -49,6 +52,7 @@ def execute(study: Study, progress: Progress | None = None) -> Execution:
                 broken[place] = obstacle or f"It needs the step '{name}', which failed."
         elif not study.is_ready(place) and (reason := obstacle or _build_scenario(study, name)):
             broken[place] = reason
+    steps = with_overlay_effects(study, steps)
     return Execution(judge(study.plan, _results(study, steps, broken), study.inputs.today), seconds)
 
 
@@ -62,7 +66,7 @@ def _build_scenario(study: Study, name: str) -> str | None:
 
 def _start(study: Study, name: str, done: int, progress: Progress | None) -> Context:
     """Announce a step, and give it the means to report its own progress."""
-    context, total = study.context(name), len(study.spec.steps)
+    context, total = replace(study.context(name), rerun=partial(rerun, study)), len(study.spec.steps)
     if progress is None:
         return context
     progress(name, done, total)

@@ -11,6 +11,8 @@ from estimation.data.dataset import Dataset
 from estimation.data.groups import unit_groups
 from estimation.data.observations import Observations
 from estimation.data.reading import read_files
+from estimation.data.reading.faults import quoted
+from estimation.data.reading.units import TOTAL_AS_UNIT
 from estimation.data.relevance import weighed_findings
 from estimation.data.scenario import Scenario
 from estimation.errors import Fault, InputError, ModelError
@@ -22,9 +24,9 @@ from estimation.spec.dependencies import Needs, find_needs, in_order
 from estimation.spec.document import Place
 from estimation.spec.expressions import Expression, Formula, Fraction, Terms
 from estimation.spec.files import FileOptions
-from estimation.spec.loading import Spec, load_spec
+from estimation.spec.loading import Spec, edited_steps, load_spec
 from estimation.spec.options import Options
-from estimation.spec.references import FileName, GroupName, UsesData, mentions
+from estimation.spec.references import FileName, GroupName, TotalName, UsesData, mentions
 from estimation.spec.scenarios import FileScenario
 from estimation.steps.base import Context, Output, Step
 from estimation.steps.registry import KINDS
@@ -44,11 +46,21 @@ class Study:
     files: dict[str, bytes] = field(default_factory=dict)
     """What steps read for themselves, by the path that the spec gives."""
     plan: Plan = field(default_factory=Plan)
+    adjustments: dict[str, dict[tuple[str, str], float]] = field(default_factory=dict)
+    """By step, as its context's."""
 
     def context(self, name: str) -> Context:
         heading = self.spec.heading
         return Context(
-            name, heading.significance, heading.seed, self.data, self.scenarios, self.outputs, self.files
+            name,
+            heading.significance,
+            heading.seed,
+            self.data,
+            self.scenarios,
+            self.outputs,
+            self.files,
+            kinds={name: step.kind for name, step in self.spec.steps.items()},
+            adjustments=self.adjustments.setdefault(name, {}),
         )
 
     def is_ready(self, place: Place) -> bool:
@@ -85,7 +97,12 @@ class Study:
         in_use = [dataset for name, dataset in self.data.items() if ("data", name) in named]
         of_data = [finding for dataset in self.data.values() for finding in weighed_findings(dataset, in_use)]
         of_scenarios = [finding for scenario in self.scenarios.values() for finding in scenario.findings]
-        return list(dict.fromkeys([*of_data, *of_scenarios]))
+        totals = [quoted(each.text) for each in mentions(self.spec.steps) if isinstance(each.text, TotalName)]
+        return [
+            each
+            for each in dict.fromkeys([*of_data, *of_scenarios])
+            if each.code != TOTAL_AS_UNIT.code or not any(total in each.message for total in totals)
+        ]
 
 
 _NEAREST: Place = ("data", "steps", "scenarios")
@@ -213,7 +230,22 @@ def _check_block(study: Study, place: Place, block: Options) -> bool:
                 and (fault := _range_fault(mention.text, dataset))
             ):
                 document.foresee(mention.place, fault)
+    if isinstance(block, Step):
+        _check_variants(study, place, block)
     return len(document.faults) == before
+
+
+def _check_variants(study: Study, place: Place, step: Step) -> None:
+    spec = study.spec
+    for own, variant in step.variants():
+        for name in variant.parameters.keys() - spec.parameters.keys():
+            spec.document.report(
+                (*place, *own), f"There is no parameter '{name}'. {suggestion(name, spec.parameters)}"
+            )
+        try:
+            edited_steps(spec, {name: keys for name, keys in variant.options.items() if name in spec.steps})
+        except ModelError as error:
+            spec.document.report((*place, *own), str(error))
 
 
 def _range_fault(fraction: Fraction, dataset: Dataset) -> str | None:

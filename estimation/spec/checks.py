@@ -93,6 +93,9 @@ class Check(Options):
         return self
 
 
+Day = Annotated[Text, AfterValidator(_day), Field(json_schema_extra={"pattern": f"^{DAY}$"})]
+
+
 class WaiverOptions(Options):
     """Accepts a broken check for a time. The check stays in the report, with the status `warn`."""
 
@@ -102,7 +105,7 @@ class WaiverOptions(Options):
     """The one step to excuse. By default, all that the check covers."""
     reason: Words
     """Why the breach is accepted."""
-    expires: Annotated[Text, AfterValidator(_day), Field(json_schema_extra={"pattern": f"^{DAY}$"})]
+    expires: Day
     """The last day on which the waiver holds, as in 2027-06-30."""
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from estimation.errors import InputError
+from estimation.errors import InputError, ModelError
 from estimation.results import FORMAT
 from estimation.spec.checks import Gates
 from estimation.spec.document import Entry, Place, SpecDocument, read_document
@@ -79,6 +79,27 @@ def load_spec(
         kinds,
         {name: value.plain() for name, value in parameters.items()},
     )
+
+
+def edited_steps(spec: Spec[_Step], edits: Mapping[str, Mapping[str, object]]) -> dict[str, _Step]:
+    """Steps with some keys set anew: `a.b` is `b` under `a`, and None removes one. Raises `ModelError`."""
+    document, steps = SpecDocument(spec.document.file, spec.document.root), {}
+    for name, changes in edits.items():
+        block = spec.declared("steps")[name].plain()
+        for path, value in changes.items():
+            *parents, key = path.split(".")
+            inner = block
+            for parent in parents:
+                inner = inner.setdefault(parent, {}) if isinstance(inner, dict) else None
+            if not isinstance(inner, dict) or path == "kind":
+                raise ModelError(f"The step '{name}' has no key '{path}' that can be set alone.")
+            inner[key] = value
+            if value is None:
+                del inner[key]
+        steps[name] = validate(type(spec.steps[name]), block, document, ("steps", name))
+    if document.faults:
+        raise ModelError(" ".join(f"{fault.place}: {fault.message}" for fault in document.faults))
+    return _sound(steps)
 
 
 def _sound(blocks: Mapping[str, _Value | None]) -> dict[str, _Value]:

@@ -23,6 +23,10 @@ class GroupName(Checked):
     """The name of a column, of numbers or text, or of a variable, that puts a panel's units into groups."""
 
 
+class TotalName(Checked):
+    """The unit of a panel that stands for all the others, and that a step reads as such."""
+
+
 class FileName(Checked):
     """The path of a file that a step reads, relative to the spec. It is frozen with the run's inputs."""
 

@@ -4,7 +4,7 @@ import dataclasses
 import math
 import zlib
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 from typing import TYPE_CHECKING, ClassVar, TypeVar
@@ -17,6 +17,7 @@ from estimation.data.scenario import Scenario
 from estimation.errors import ModelError
 from estimation.findings import FindingType
 from estimation.results import Finding, Row, Section, Value
+from estimation.spec.document import Place
 from estimation.spec.expressions import Formula
 from estimation.spec.references import UsesData, mentions
 from estimation.spec.schema import StepOptions
@@ -50,6 +51,20 @@ class Output:
 
 
 @dataclass(frozen=True)
+class Variant:
+    """The spec with a few things changed."""
+
+    options: Mapping[str, Mapping[str, object]] = field(default_factory=dict)
+    """By step, new values of its keys. `a.b` is the key `b` under `a`, and None restores the default."""
+    parameters: Mapping[str, object] = field(default_factory=dict)
+    scenarios: Mapping[str, Scenario] = field(default_factory=dict)
+
+
+def _cannot_rerun(variant: Variant, step: str) -> Output:
+    raise ModelError("A variant of the spec cannot have variants of its own.")
+
+
+@dataclass(frozen=True)
 class Context:
     """What a running step can reach: the data, the scenarios, earlier steps and the spec's settings."""
 
@@ -63,6 +78,14 @@ class Context:
     """The content of each file that an option of type `FileName` names."""
     progress: Callable[[str, float], None] = lambda activity, share: None
     """A long step tells it what it is doing, and what share of its work is done."""
+    rerun: Callable[[Variant, str], Output] = _cannot_rerun
+    """What an earlier step would give in a variant of the spec."""
+    is_variant: bool = False
+    """Whether the step runs in such a variant, where nobody reads its findings."""
+    kinds: Mapping[str, str] = field(default_factory=dict)
+    """Each step's kind."""
+    adjustments: dict[tuple[str, str], float] = field(default_factory=dict)
+    """The largest change that each of the step's overlays has made, by overlay and scenario."""
 
     def model(self, step: str, kind: type[_Model]) -> _Model:
         """The model of an earlier step, which an option of type `StepName` must name."""
@@ -88,10 +111,16 @@ class Step(StepOptions, ABC):
     default_section: ClassVar[Section] = "appendix"
     shared_findings: ClassVar[tuple[FindingType, ...]] = ()
     """Those that code outside the kind's folder raises for it. The folder's own need no listing."""
+    model_needs_scenarios: ClassVar[bool] = True
+    """False if the step's scenarios serve only its own tables, so that other paths call for no refit."""
 
     @abstractmethod
     def run(self, context: Context) -> Output:
         """Raise `ModelError` if the step cannot be computed."""
+
+    def variants(self) -> Iterator[tuple[Place, Variant]]:
+        """Those that the step's options spell out, with their places, so that `lint` can try their keys."""
+        yield from ()
 
     def formulas(self) -> list[Formula]:
         """Those among whose terms `expected_signs` looks for its variables."""

@@ -60,6 +60,11 @@ def show_comparison(comparison: Comparison) -> None:
     for letter, side in (("A", comparison.first), ("B", comparison.second)):
         show_line(f"{letter}: {side.folder} ({side.title}, made {side.created})")
     show_notices(comparison.caveats)
+    if why := comparison.explanation:
+        show_line(why.sentence, "bold")
+        _show_group(why.table, Group([row for group in why.table.body for row in group.rows]))
+        show_line(why.table.note, "dim")
+        OUT.print()
     show_line(headline(comparison), "bold")
     for table in comparison_tables(comparison, _MOST_ROWS):
         OUT.print()

@@ -13,11 +13,10 @@ CACHED_VALUES = 50_000
 
 def lagged(values: Floats, periods: int, axis: int = -1) -> Floats:
     """The values of `periods` periods earlier, NaN where the calendar does not reach so far back."""
-    source = np.moveaxis(values, axis, -1)
-    shifted = np.full(source.shape, np.nan)
-    if periods < source.shape[-1]:
-        shifted[..., periods:] = source[..., : source.shape[-1] - periods]
-    return np.moveaxis(shifted, -1, axis)
+    shifted, before = np.full(values.shape, np.nan), (slice(None),) * (axis % values.ndim)
+    if periods < values.shape[axis]:
+        shifted[(*before, slice(periods, None))] = values[(*before, slice(values.shape[axis] - periods))]
+    return shifted
 
 
 def differenced(values: Floats, periods: int = 1, axis: int = -1) -> Floats:

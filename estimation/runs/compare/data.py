@@ -11,8 +11,8 @@ from estimation.errors import InputError
 from estimation.maths.numerics.arrays import Flags, Floats
 from estimation.report.comparison import Change
 from estimation.runs.compare.spec import holds_data
-from estimation.runs.inputs import InputFile, Inputs, block_of
-from estimation.runs.study import prepare
+from estimation.runs.inputs import InputFile, block_of
+from estimation.runs.study import Study
 from estimation.words import count, listing
 
 _Lines = Iterator[tuple[str, str]]
@@ -20,10 +20,8 @@ _SAME = 1e-12
 """A spreadsheet that is saved again may change a number's sixteenth digit."""
 
 
-def data_changes(first: Inputs, second: Inputs) -> list[Change]:
-    if (first.spec.content, first.files) == (second.spec.content, second.files):
-        return []
-    studies = prepare(first), prepare(second)
+def data_changes(*studies: Study) -> list[Change]:
+    first, second = (study.inputs for study in studies)
     changes = []
     files = dict.fromkeys(map(block_of, filter(holds_data, first.files | second.files)))
     for block in files:

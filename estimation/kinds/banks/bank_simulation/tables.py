@@ -5,6 +5,7 @@ from estimation.kinds.banks.shared.tables import (
     PORTFOLIO,
     RATIO,
     STATISTICS,
+    SYSTEM_MEASURES,
     projection_tables,
     standard,
 )
@@ -124,3 +125,4 @@ TABLES = (
         to=text("Rating dropped to"),
     ),
 )
+MEASURES = SYSTEM_MEASURES

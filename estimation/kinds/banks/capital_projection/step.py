@@ -34,17 +34,24 @@ from estimation.results import Finding
 from estimation.spec.expressions import Expression, Fraction, SignedFraction
 from estimation.spec.options import Lags, Text
 from estimation.steps.base import Context, Table
+from estimation.steps.overlays import OVERLAY_FINDINGS, Adjustable
 from estimation.steps.sanity import SCENARIO_TERM_LOST
 
 
-class CapitalProjection(CapitalStep):
+class CapitalProjection(Adjustable, CapitalStep):
     """Charge-offs, revenue and other losses, carried through an allowance, tax and dividends to capital.
 
     Each line is an expression. It may name a series that `models` project, one that a scenario gives, or a
     bank's own. The data need `loans_<portfolio>`, `assets`, `rwa`, `capital` and `allowance`.
     """
 
-    shared_findings = (*CAPITAL_STEP_FINDINGS, SCENARIO_OVERLAPS_SAMPLE, DUMMY_ENDS, SCENARIO_TERM_LOST)
+    shared_findings = (
+        *CAPITAL_STEP_FINDINGS,
+        SCENARIO_OVERLAPS_SAMPLE,
+        DUMMY_ENDS,
+        SCENARIO_TERM_LOST,
+        *OVERLAY_FINDINGS,
+    )
 
     models: LineModels = []
     """The steps whose projections the lines use. A panel's terms may use those listed before it."""
@@ -88,7 +95,7 @@ class CapitalProjection(CapitalStep):
         findings: list[Finding] = []
         for name, scenario in context.scenarios_named(self.scenarios).items():
             sources = self._sources(context, positions, name, scenario, rule.periods)
-            lines, reach = self._lines(sources, self.horizon + rule.periods)
+            lines, reach = self._lines(context, sources, self.horizon + rule.periods)
             paths[name] = project_capital(opening, lines, rule, ledger, self.minimum_car, self.horizon)
             findings += source_findings(sources, self._expressions, context)
             findings += path_findings(name, list(self.portfolios), lines, paths[name], positions.year)
@@ -145,7 +152,7 @@ class CapitalProjection(CapitalStep):
         sources.follow(self._expressions, self.regressors)
         return sources
 
-    def _lines(self, sources: Sources, periods: int) -> tuple[Lines, int]:
+    def _lines(self, context: Context, sources: Sources, periods: int) -> tuple[Lines, int]:
         """With how far the charge-off rates reach."""
         year, books = sources.positions.year, self.portfolios.items()
         loans = {name: sources.positions.amount(f"loans_{name}") for name in self.portfolios}
@@ -157,20 +164,28 @@ class CapitalProjection(CapitalStep):
         def read(series: Expression, key: str) -> Floats:
             return sources.line(series, f"'{key}'", periods)[0]
 
+        def adjusted(key: str, values: Floats) -> Floats:
+            ahead, banks = sources.positions.periods(periods)[1:], sources.positions.banks
+            return self.overlaid(context, key, sources.name, ahead, values, banks, (-1, 1)) / year
+
         def growth(series: Expression, of: Floats | None = None) -> Floats:
             return sources.line(
                 Expression("0") if self.constant_balance_sheet else series, "'growth'", periods, of
             )[0]
 
+        keys = [f"chargeoff_rate.{name}" for name in self.portfolios]
+        self.require_paths([*keys, "revenue_rate", "other_loss_rate"])
         dividends = None if self.dividends is None else read(self.dividends, "dividends") / year
         if dividends is not None and (dividends < 0).any():
             raise ModelError(f"'dividends' ({self.dividends}) is negative. Give amounts of 0 or more.")
         lines = Lines(
-            chargeoffs=np.array([values for values, _ in rates]) / year,
+            chargeoffs=np.array(
+                [adjusted(key, values) for key, (values, _) in zip(keys, rates, strict=True)]
+            ),
             loan_growth=np.array([growth(each.growth or self.growth, loans[name]) for name, each in books]),
             other_growth=growth(self.growth),
-            revenue=read(self.revenue_rate, "revenue_rate") / year,
-            other_losses=read(self.other_loss_rate, "other_loss_rate") / year,
+            revenue=adjusted("revenue_rate", read(self.revenue_rate, "revenue_rate")),
+            other_losses=adjusted("other_loss_rate", read(self.other_loss_rate, "other_loss_rate")),
             dividends=dividends,
         )
         return lines, min(reach for _, reach in rates)

@@ -3,10 +3,11 @@ from estimation.kinds.banks.shared.tables import (
     PATH,
     PORTFOLIO,
     STATISTICS,
+    SYSTEM_MEASURES,
     projection_tables,
     standard,
 )
-from estimation.tables import SCENARIO, TableType, amount, fraction
+from estimation.tables import OVERLAYS, SCENARIO, TableType, amount, fraction
 
 _FLOWS = {
     "opening_loans": amount("Loans in the opening period"),
@@ -37,4 +38,6 @@ TABLES = (
         chargeoffs=_FLOWS["chargeoffs"],
         chargeoff_rate=fraction("The same at an annual rate / the previous period's loans"),
     ),
+    OVERLAYS,
 )
+MEASURES = SYSTEM_MEASURES

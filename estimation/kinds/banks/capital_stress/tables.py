@@ -4,6 +4,7 @@ from estimation.kinds.banks.shared.tables import (
     PATH,
     PORTFOLIO,
     STATISTICS,
+    SYSTEM_MEASURES,
     projection_tables,
     standard,
 )
@@ -70,3 +71,4 @@ TABLES = (
         COEFFICIENT,
     ),
 )
+MEASURES = SYSTEM_MEASURES

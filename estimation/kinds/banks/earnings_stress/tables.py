@@ -5,6 +5,7 @@ from estimation.kinds.banks.shared.tables import (
     PATH,
     PORTFOLIO,
     STATISTICS,
+    SYSTEM_MEASURES,
     standard,
 )
 from estimation.tables import SCENARIO, TableType, fraction, text
@@ -33,3 +34,4 @@ TABLES = (
         risk_weight=fraction("Risk weight"),
     ),
 )
+MEASURES = SYSTEM_MEASURES

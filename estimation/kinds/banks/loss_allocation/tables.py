@@ -5,6 +5,7 @@ from estimation.kinds.banks.shared.tables import (
     PATH,
     RATIO,
     STATISTICS,
+    SYSTEM_MEASURES,
     percentiles,
     projection_tables,
     standard,
@@ -28,3 +29,4 @@ TABLES = (
         percentiles(5, 25, 50, 75, 95),
     ),
 )
+MEASURES = SYSTEM_MEASURES

@@ -34,6 +34,7 @@ from estimation.maths.stress.accounts import Accounts
 from estimation.spec.expressions import Expression, Fraction
 from estimation.spec.options import Text
 from estimation.steps.base import Context, Output
+from estimation.steps.overlays import OVERLAY_FINDINGS, Adjustable
 from estimation.steps.sanity import SCENARIO_TERM_LOST, lost_term_findings
 from estimation.words import count, suggestion
 
@@ -43,7 +44,7 @@ BANKS_WITHOUT_LOANS = FindingType(
 ESTIMATOR_LEFT_OUT = FindingType("estimator_left_out", "It cannot project every bank, so it is not compared.")
 
 
-class NplProjection(ForwardRules, BankStep):
+class NplProjection(ForwardRules, Adjustable, BankStep):
     """Each bank's NPL ratio under each scenario, from a panel model, and their mean weighted by loans.
 
     The system's path under the model's other estimators is shown beside it.
@@ -58,6 +59,7 @@ class NplProjection(ForwardRules, BankStep):
         DUMMY_ENDS,
         SCENARIO_TERM_LOST,
         *SANITY_FINDINGS,
+        *OVERLAY_FINDINGS,
     )
 
     model: PanelName
@@ -83,7 +85,7 @@ class NplProjection(ForwardRules, BankStep):
         futures = {name: with_rules(future, rules) for name, future in given.items()}
         projections = {name: chosen.project(future) for name, future in futures.items()}
         scenario, first = next(iter(futures.items()))
-        variants, left_out = self._variants(model, chosen, given)
+        variants, left_out = ([], []) if context.is_variant else self._variants(model, chosen, given)
         driver = self._driver(chosen)
         effects = [
             rows.effect_rows(each, first, loans) for each, _ in variants if each.estimator is chosen.estimator
@@ -116,7 +118,10 @@ class NplProjection(ForwardRules, BankStep):
             *drift_findings(chosen, first, loans),
             *left_out,
         ]
-        ratios = {name: each.ratios for name, each in projections.items()}
+        ratios = {
+            name: self._with_overlays(context, positions, name, each.ratios)
+            for name, each in projections.items()
+        }
         held = np.repeat(loans[:, np.newaxis], self.horizon + 1, axis=1)
         accounts = {name: Accounts({"loans": held, "npl": held * each}) for name, each in ratios.items()}
         return BankResults(
@@ -128,6 +133,13 @@ class NplProjection(ForwardRules, BankStep):
             name: future_from(positions, scenario, self.horizon)
             for name, scenario in context.scenarios_named(self.scenarios).items()
         }
+
+    def _with_overlays(self, context: Context, positions: Positions, scenario: str, ratios: Floats) -> Floats:
+        """They change the finished path, and so do not carry on through the model's lags."""
+        self.require_paths(["npl_ratio"])
+        periods = positions.periods(self.horizon)[1:]
+        ahead = self.overlaid(context, "npl_ratio", scenario, periods, ratios[:, 1:], positions.banks, (0, 1))
+        return np.column_stack([ratios[:, 0], ahead])
 
     def _loans(self, positions: Positions) -> Floats:
         is_a_column = self.loans.names == [self.loans]

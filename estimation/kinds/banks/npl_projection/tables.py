@@ -1,6 +1,24 @@
-from estimation.kinds.banks.shared.tables import BANK, PATH, STATISTICS, projection_tables, standard
+from estimation.kinds.banks.shared.tables import (
+    BANK,
+    PATH,
+    STATISTICS,
+    SYSTEM_MEASURES,
+    projection_tables,
+    standard,
+)
 from estimation.kinds.timeseries.shared.tables import BOUNDS
-from estimation.tables import ESTIMATOR, SCENARIO, TableType, choice, fraction, key, number, period, verdict
+from estimation.tables import (
+    ESTIMATOR,
+    OVERLAYS,
+    SCENARIO,
+    TableType,
+    choice,
+    fraction,
+    key,
+    number,
+    period,
+    verdict,
+)
 
 _SLOPES = {"coefficients": key("`mean` slopes, or each `unit`'s own")}
 _EFFECT = _SLOPES | {
@@ -50,4 +68,6 @@ TABLES = (
     TableType("peaks", "Each bank's highest observed ratio.", BANK, _RATIO, period=period("Period")),
     TableType("curve", "A quadratic in the driver, fitted to all banks.", _POINT, BOUNDS),
     TableType("bank_curves", "Each bank's own quadratic.", BANK, _POINT),
+    OVERLAYS,
 )
+MEASURES = SYSTEM_MEASURES

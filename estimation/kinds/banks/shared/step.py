@@ -127,6 +127,8 @@ class CapitalStep(BankStep):
     def run(self, context: Context) -> Output:
         projected = self.project(context)
         output, positions = projected.output(self.minimum_car), projected.positions
+        if context.is_variant:
+            return output
         trials = [
             (trial, others)
             for trial in (*self._multiplier_trial(positions), *self.trials(positions))

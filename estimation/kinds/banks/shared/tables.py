@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from estimation.measures import Measure
 from estimation.tables import PERIOD, SCENARIO, Column, TableType, amount, bank, count, fraction, key, period
 
 _STANDARD = {
@@ -41,6 +42,12 @@ RATIO = {"ratio": key("Ratio")}
 PATH = PERIOD | {"horizon": count("Periods since the last observed one")}
 LOSS = {"loss": amount("Loss; a gain is negative"), "share_of_capital": fraction("Loss / opening capital")}
 ORIGIN = {"origin": period("Last observed period")}
+
+SYSTEM_MEASURES = (
+    Measure("system", "car", "capital ratio"),
+    Measure("system", "cumulative_loss_rate", "cumulative loss rate"),
+    Measure("system", "npl_ratio", "NPL ratio"),
+)
 
 STATISTICS = TableType(
     "statistics",

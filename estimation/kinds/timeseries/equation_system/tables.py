@@ -4,6 +4,7 @@ from estimation.kinds.timeseries.shared.tables import (
     FIXED,
     FORECAST_PERIOD,
     HISTORY,
+    PATH_MEASURES,
     SHOWN,
 )
 from estimation.tables import TableType, choice, count, key, number
@@ -37,3 +38,4 @@ TABLES = (
     ),
     FAN_STATISTICS.plus(n_residuals=count("Periods of residuals that all equations share")),
 )
+MEASURES = PATH_MEASURES

@@ -1,4 +1,5 @@
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import ndtri
@@ -24,6 +25,7 @@ from estimation.spec.scenarios import ForecastName
 from estimation.steps.base import Context, Output, Step, Table, rows_of
 from estimation.steps.findings import SCENARIO_WITHOUT_EFFECT
 from estimation.steps.outlook import Outlook, Outlooks
+from estimation.steps.overlays import OVERLAY_FINDINGS, Adjustable
 from estimation.steps.sanity import (
     PATH_BEYOND_HISTORY,
     SCENARIO_TERM_LOST,
@@ -36,7 +38,7 @@ _SHOCK_DIGITS = 9
 """So that a shock which plays no part is zero, and not rounding error."""
 
 
-class ForecastStep(Step):
+class ForecastStep(Adjustable):
     """Forecasts of a regression, an ARDL, VAR, VECM or DSGE model or a search, with intervals, by scenario.
 
     A scenario gives the exogenous paths. Where it also fixes an endogenous series, the others are forecast
@@ -50,6 +52,7 @@ class ForecastStep(Step):
         DUMMY_ENDS,
         PATH_BEYOND_HISTORY,
         SCENARIO_TERM_LOST,
+        *OVERLAY_FINDINGS,
     )
 
     model: ForecasterName
@@ -69,6 +72,8 @@ class ForecastStep(Step):
     and the choice of model. The second is for a `regression`, and is the default for a `model_search`."""
 
     def beyond_recipe(self, steps: Mapping[str, Step]) -> str | None:
+        if self.overlays:
+            return "A forecast with overlays has no second implementation."
         is_equation = issubclass(steps[self.model].answers_to, EquationName)
         return "The forecast of a single equation has no second implementation." if is_equation else None
 
@@ -107,6 +112,8 @@ class ForecastStep(Step):
                 tables["shocks"] = [
                     row for name, each in outlooks.items() for row in _shocks(name, system, each)
                 ]
+        self.require_paths(sample.series)
+        outlooks = {name: self._with_overlays(context, name, each) for name, each in outlooks.items()}
         shown = self.show or list(sample.series)
         tables = {
             "forecasts": [row for name, outlook in outlooks.items() for row in _forecasts(name, outlook)],
@@ -124,6 +131,14 @@ class ForecastStep(Step):
                 f"'{self.model}'", model.formula.terms, model.fit.dropped_terms, futures
             )
         return Output(tables, findings, Outlooks(outlooks))
+
+    def _with_overlays(self, context: Context, scenario: str, outlook: Outlook) -> Outlook:
+        """The bands move with the mean, and the model's other series do not respond."""
+        paths = [
+            self.overlaid(context, series, scenario, outlook.future.periods, path)
+            for series, path in zip(outlook.series, outlook.mean.T, strict=True)
+        ]
+        return replace(outlook, forecast=replace(outlook.forecast, mean=np.column_stack(paths)))
 
     def _shown(self, scenario: str, outlook: Outlook, shown: list[Expression], context: Context) -> Table:
         """The central path is that of the series' means. Bands are exact for the series, else simulated."""

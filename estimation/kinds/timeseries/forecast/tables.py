@@ -4,9 +4,10 @@ from estimation.kinds.timeseries.shared.tables import (
     FIXED,
     FORECAST_PERIOD,
     HISTORY,
+    PATH_MEASURES,
     SHOWN,
 )
-from estimation.tables import PERIOD, SCENARIO, TableType, key, number
+from estimation.tables import OVERLAYS, PERIOD, SCENARIO, TableType, key, number
 
 TABLES = (
     TableType(
@@ -23,4 +24,6 @@ TABLES = (
         SCENARIO | {"shock": key("Shock")} | PERIOD,
         size=number("Size, in standard deviations"),
     ),
+    OVERLAYS,
 )
+MEASURES = PATH_MEASURES

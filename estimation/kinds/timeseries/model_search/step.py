@@ -48,14 +48,14 @@ from estimation.steps.window import PERIODS_LEFT_OUT, window_findings
 
 
 class ModelSearch(SearchOptions):
-    """Ffrom estimation.kinds.timeseries.model_search.plan import own_dynamics
-    it every combination of drivers and lags, and average those that have the right signs.
+    """Fit every combination of drivers and lags, and average those that have the right signs.
 
-        On a panel each candidate has fixed effects. The average serves wherever a regression or a panel does.
+    On a panel each candidate has fixed effects. The average serves wherever a regression or a panel does.
     """
 
     default_section = "main"
     answers_to = SearchName
+    model_needs_scenarios = False
     shared_findings = (
         PERIODS_LEFT_OUT,
         ROUNDING_REMOVED,

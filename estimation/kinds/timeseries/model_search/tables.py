@@ -32,7 +32,7 @@ TABLES = (
     TableType(
         "rules",
         "The rules, in the order in which they are applied.",
-        rule=key("AdmissionRule"),
+        rule=key("Rule"),
         removed=count("Candidates that pass the earlier rules and break this one"),
         remaining=count("Candidates that remain"),
     ),

@@ -1,5 +1,6 @@
 """The tables that several kinds of this family give."""
 
+from estimation.measures import Measure
 from estimation.tables import (
     COEFFICIENT,
     PERIOD,
@@ -165,6 +166,7 @@ SHOWN = TableType(
     inner_lower=number("Lower bound of the inner band"),
     inner_upper=number("Upper bound of the inner band"),
 )
+PATH_MEASURES = (Measure("shown", "central"),)
 HISTORY = TableType(
     "history", "The last observed values of those series.", SERIES, PERIOD, value=number("Value")
 )

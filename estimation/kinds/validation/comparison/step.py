@@ -19,7 +19,7 @@ from estimation.maths.numerics.arrays import Floats
 from estimation.maths.numerics.rounding import exceeds
 from estimation.results import Finding
 from estimation.spec.options import Digits, Many, Text
-from estimation.spec.references import DataName, StepName
+from estimation.spec.references import DataName, StepName, TotalName
 from estimation.steps.base import Context, Output, Step, rows_of
 from estimation.words import listing, suggestion
 
@@ -44,7 +44,7 @@ class ComparisonStep(Step):
     outside: DataName | None = None
     """A data set of figures from elsewhere, for one scenario. Periods after the projection's origin are a
     path, which `take` sums up. Otherwise its last period holds the figures themselves."""
-    total: Text | None = None
+    total: TotalName | None = None
     """If that data set is a panel, the unit that stands for the system."""
     label: Text | None = None
     """What the report calls the other side."""
