@@ -19,6 +19,10 @@ class FindingType:
     """What reports call it, if the code in words will not do."""
     about: Literal["step", "run", "file"] = "step"
     """A check on any step also sees those about the `run` or a `file`. One about a file may quote it."""
+    upshot: str = ""
+    """What a warning means for the result, for a report's first page. By default that quotes the message."""
+    out_of_sample: bool = False
+    """Evidence from forecasts, which a first page puts before doubts about a fit."""
 
     @property
     def heading(self) -> str:

@@ -139,5 +139,5 @@ OVERLAYS = TableType(
     without_overlay=number("The result without this overlay, but with the others"),
     effect=number("`with_overlay` − `without_overlay`"),
     relative_effect=fraction("`effect` / the absolute value of `without_overlay`"),
-    expired=verdict("The run is later than the overlay's last day"),
+    expired=verdict("The run is later than this overlay's own last day"),
 )

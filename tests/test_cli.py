@@ -17,7 +17,7 @@ WAIVER = "waivers: [{check: Large, reason: New portfolio, expires: 2999-01-01}]\
     [
         (SPEC, 0, 0, "Digest: "),
         (SPEC + CHECK, 1, 0, "Found: n_obs = 48"),
-        (SPEC + CHECK + WAIVER, 0, 0, "Waived until 2999-01-01: New portfolio"),
+        (SPEC + CHECK + WAIVER, 0, 0, "Passed, with waivers. Of 1 check, 1 was waived."),
         (SPEC.replace("y ~ x", "'y ~ lag(x, 11)'"), 2, 0, "step 'model' failed"),
         (SPEC.replace("y ~ x", "y ~ z"), 2, 2, "no column or variable 'z'"),
     ],
@@ -27,6 +27,12 @@ def test_exit_statuses(tmp_path, spec, run, lint, shown):
     status, output = command("run", path, "--out", tmp_path / "out", "--formats", "json")
     assert (status, command("lint", path)[0]) == (run, lint)
     assert shown in output
+
+
+def test_a_waiver_is_given_in_full_under_verbose(tmp_path):
+    spec = write_study(tmp_path, SPEC + CHECK + WAIVER)
+    output = command("run", spec, "--out", tmp_path / "out", "--formats", "json", "--verbose")[1]
+    assert "Waived until 2999-01-01: New portfolio" in output
 
 
 def test_what_is_not_a_run_is_named_and_left_alone(tmp_path):

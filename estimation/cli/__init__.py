@@ -23,7 +23,8 @@ app = typer.Typer(
 Specs = Annotated[list[Path], typer.Argument(help="Specs, or folders of them.", metavar="SPEC_OR_FOLDER...")]
 RunFolder = Annotated[Path, typer.Argument(help="A run's folder.", metavar="RUN")]
 Formats = Annotated[
-    str, typer.Option(help="Any of json, html, tex, pdf, xlsx, notebook and junit, with commas between.")
+    str,
+    typer.Option(help="Any of json, html, tex, pdf, docx, xlsx, notebook and junit, with commas between."),
 ]
 Templates = Annotated[
     Path | None, typer.Option(help="A folder of templates that replace ours of the same name.")
@@ -66,6 +67,9 @@ def run(
     ] = None,
     templates: Templates = None,
     settings: Set = None,
+    verbose: Annotated[
+        bool, typer.Option("--verbose", "-v", help="Also list each step, and each check that did not pass.")
+    ] = False,
 ) -> None:
     """Fit every step of each spec, and write its results and reports."""
     from estimation.cli import terminal
@@ -81,7 +85,7 @@ def run(
         closing(run_specs(found, out, rendering, jobs, bar.start_step, scheduler, values)) as running,
     ):
         for outcome in running:
-            terminal.show_outcome(outcome)
+            terminal.show_outcome(outcome, verbose=verbose)
             outcomes.append(outcome)
             bar.finish_spec()
             if len(outcomes) < len(found):

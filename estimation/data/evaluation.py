@@ -188,7 +188,11 @@ def _over_time(node: Apply, series: Evaluated) -> Evaluated:
         return _pointwise(np.subtract, series, _earlier(series, node.k))
     if node.operation == "growth":
         return _pointwise(lambda now, then: now / then - 1, series, _earlier(series, node.k))
-    return _pointwise(np.divide, _moving_sum(series, node.k), _defined(np.array(node.k if node.operation == "moving_mean" else 1)))
+    return _pointwise(
+        np.divide,
+        _moving_sum(series, node.k),
+        _defined(np.array(node.k if node.operation == "moving_mean" else 1)),
+    )
 
 
 def _moving_sum(series: Evaluated, length: int) -> Evaluated:

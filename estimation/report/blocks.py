@@ -95,3 +95,37 @@ class Paragraph:
 
 
 Block = Table | Figure | Paragraph
+
+
+@dataclass(frozen=True)
+class Item:
+    """A block in its place."""
+
+    block: Block
+    number: str = ""
+    """Such as `A2`. A paragraph has none."""
+    slug: str = ""
+    """Its anchor, and the stem of its file: ASCII letters, digits, `-` and `_` alone."""
+
+    @property
+    def kind(self) -> str:
+        return type(self.block).__name__.lower()
+
+    @property
+    def name(self) -> str:
+        return f"{type(self.block).__name__} {self.number}"
+
+
+@dataclass(frozen=True)
+class Lead:
+    """A step's result for the first page. A kind gives it from `lead`, and the highest `rank` is shown."""
+
+    text: str
+    figure: Figure | None
+    rank: int
+    """3 for a projection of banks, 2 for a forecast and 1 for a model's effects."""
+    tells: tuple[str, ...] = ()
+    """The codes of the findings that the text gives in full."""
+
+
+LEAD_HEIGHT = 2.1

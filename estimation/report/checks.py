@@ -1,6 +1,6 @@
 """Checks in words, and the tables that list them all."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from estimation.report.blocks import Cell, Group, Table
 from estimation.results import CheckResult, Results
@@ -9,6 +9,9 @@ from estimation.words import count, listing
 WHOSE = "The checks are the user's own policy. Passing them is not a statement of regulatory compliance."
 
 _WIDEST_STEPS = 32
+
+Pointer = Callable[[CheckResult], int | None]
+"""The number of the finding that tells what a check found, if it is broken."""
 
 
 def outcome(check: CheckResult) -> str:
@@ -34,7 +37,7 @@ def waiver_text(check: CheckResult) -> str:
     return f"{opening}: {sentence(waiver.reason)}"
 
 
-def tally(results: Results) -> str:
+def tally(results: Results, *, with_unapplied: bool = True) -> str:
     """`Of 9 checks, 1 failed, 2 were waived and 6 passed.`"""
     outcomes = [outcome(check) for check in results.checks]
     verbs = {
@@ -45,18 +48,18 @@ def tally(results: Results) -> str:
     }
     parts = [f"{n:,} {forms[n > 1]}" for name, forms in verbs.items() if (n := outcomes.count(name))]
     text = f"Of {count(len(outcomes), 'check')}, {listing(parts)}." if parts else "No check was applied."
-    if unapplied := len(results.unapplied_checks):
-        text += f" {count(unapplied, 'other' if parts else 'check')} applied to nothing."
+    if with_unapplied and (unapplied := len(results.unapplied_checks)):
+        text += f" {count(unapplied, 'check does', 'checks do')} not apply to this spec."
     return text
 
 
-def check_tables(results: Results) -> Iterator[Table]:
+def check_tables(results: Results, finding_of: Pointer) -> Iterator[Table]:
     if results.checks:
-        yield _applied(results)
+        yield _applied(results, finding_of)
     if results.unapplied_checks:
         yield Table(
             key="unapplied",
-            title="Checks that applied to nothing",
+            title="Checks that do not apply",
             columns=["Check", "Set in", "Why"],
             body=[
                 Group(
@@ -68,7 +71,7 @@ def check_tables(results: Results) -> Iterator[Table]:
         )
 
 
-def _applied(results: Results) -> Table:
+def _applied(results: Results, finding_of: Pointer) -> Table:
     by_check: dict[str, list[CheckResult]] = {}
     for check in results.checks:
         source = f" ({check.policy})" if check.policy else ""
@@ -77,7 +80,7 @@ def _applied(results: Results) -> Table:
         "Each check is given with its rule, and with its policy file unless the spec sets it. A rule must "
         "hold on every row that it selects; a missing row or value breaks it. Warning marks a broken rule of "
         "severity warning.",
-        "Checks that applied to nothing are among the supporting tables." * bool(results.unapplied_checks),
+        "Checks that do not apply are among the supporting tables." * bool(results.unapplied_checks),
         WHOSE,
         "Based on simulated data." * any(data.simulated for data in results.data.values()),
     ]
@@ -85,12 +88,12 @@ def _applied(results: Results) -> Table:
         key="all",
         title="Checks, with the values found",
         columns=["Step", "Result", "Found"],
-        body=[Group(list(_rows(checks, results)), title) for title, checks in by_check.items()],
+        body=[Group(list(_rows(checks, results, finding_of)), title) for title, checks in by_check.items()],
         note=" ".join(filter(None, notes)),
     )
 
 
-def _rows(checks: Sequence[CheckResult], results: Results) -> Iterator[list[Cell]]:
+def _rows(checks: Sequence[CheckResult], results: Results, finding_of: Pointer) -> Iterator[list[Cell]]:
     """Steps with the same result share a row, and a waiver is told once, under the steps that it covers."""
     in_use = [
         (check.waiver.reason, check.waiver.expires) for check in checks if check.waiver and check.is_waived
@@ -100,7 +103,14 @@ def _rows(checks: Sequence[CheckResult], results: Results) -> Iterator[list[Cell
         waiver = check.waiver
         serves_others = waiver and check.status == "pass" and (waiver.reason, waiver.expires) in in_use
         steps = by_waiver.setdefault("" if serves_others else waiver_text(check), {})
-        steps.setdefault((outcome(check), check.found), []).append(check.step or "all")
+        found = check.found
+        if number := finding_of(check):
+            found = (
+                f"See finding {number}"
+                if check.rule.startswith("no finding ")
+                else f"{found} (finding {number})"
+            )
+        steps.setdefault((outcome(check), found), []).append(check.step or "all")
     for text, steps in by_waiver.items():
         for (result, found), names in steps.items():
             named = _named(names, results)

@@ -178,7 +178,7 @@ def comparison_page(comparison: Comparison, templates: Templates) -> str:
         tables=tables,
         explained=why and lay_out(why.table),
         waterfalls=[
-            (each.title, charts.data_url(charts.export(each, ["svg"])["svg"]))
+            (each, charts.data_url(charts.export(each, ["svg"])["svg"]))
             for each in (why.figures if why else ())
         ],
     )

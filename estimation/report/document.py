@@ -4,14 +4,17 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from estimation.report.blocks import Block, Figure, Paragraph, Table
+from estimation.report.blocks import Block, Figure, Item, Lead, Paragraph, Table
 from estimation.report.checks import check_tables
 from estimation.report.data_section import data_tables
 from estimation.report.front_page import FrontPage, front_page
-from estimation.report.presentation import headlines, present_steps
+from estimation.report.overlays import overlay_tables
+from estimation.report.points import shortened
+from estimation.report.presentation import SIMULATED, asides, headlines, leading, present_steps
 from estimation.report.remarks import Remark
+from estimation.report.summary import Summary, summarise
 from estimation.results import Results
 from estimation.words import listing
 
@@ -23,25 +26,7 @@ _PARTS = {
     "appendix": ("Appendix. Tests and models", "A"),
     "supporting": ("Supplement. Supporting tables and figures", "S"),
 }
-
-
-@dataclass(frozen=True)
-class Item:
-    """A block in its place."""
-
-    block: Block
-    number: str = ""
-    """Such as `A2`. A paragraph has none."""
-    slug: str = ""
-    """Its anchor, and the stem of its file: ASCII letters, digits, `-` and `_` alone."""
-
-    @property
-    def kind(self) -> str:
-        return type(self.block).__name__.lower()
-
-    @property
-    def name(self) -> str:
-        return f"{type(self.block).__name__} {self.number}"
+_TALLEST_CHART = 3.0
 
 
 @dataclass(frozen=True)
@@ -59,7 +44,26 @@ class Document:
     principal: dict[str, Item]
     """For each step, the table or figure to which its findings refer the reader."""
     headlines: list[Item]
-    """The main results, which the first page gives under the verdict."""
+    """The main results, which follow the first page."""
+    summary: Summary
+
+    @property
+    def background(self) -> list[tuple[str, str]]:
+        """Paragraphs with their labels, for after the first page. What that page gives whole is left out."""
+        card, front = self.results.card, self.front
+        paragraphs = [
+            ("Purpose", card and card.purpose),
+            ("", self.results.description),
+            ("Parameters", front.parameters and f"{front.parameters}."),
+            ("Simulated data", front.simulated),
+        ]
+        said = [text.split() for _, text in self.summary.opening]
+        return [(label, text) for label, text in paragraphs if text and text.split() not in said]
+
+    @property
+    def has_scope(self) -> bool:
+        card = self.results.card
+        return bool(self.background or self.headlines or (card and (card.assumptions or card.limits)))
 
     def whose(self, step: str) -> str:
         """A repeated step goes by its heading in the table to which the reader is sent."""
@@ -92,17 +96,16 @@ class Document:
         return [(item, item.block) for item in items if isinstance(item.block, Table)]
 
     def figures(self) -> list[tuple[Item, Figure]]:
-        return [
-            (item, item.block) for part in self.parts for item in part.items if isinstance(item.block, Figure)
-        ]
+        items = [*filter(None, [self.summary.chart]), *(item for part in self.parts for item in part.items)]
+        return [(item, item.block) for item in items if isinstance(item.block, Figure)]
 
 
 def build_document(results: Results) -> Document:
-    shelf = _Shelf()
+    shelf, front = _Shelf(), front_page(results)
     principal: dict[str, Item] = {}
     for table in data_tables(results):
         shelf.add(table, "data", "data")
-    for table in check_tables(results):
+    for table in check_tables(results, front.finding_of):
         shelf.add(table, "checks", "checks")
     presented = present_steps(results)
     for each in presented:
@@ -113,9 +116,37 @@ def build_document(results: Results) -> Document:
     for each in headlines(presented):
         for block in each.blocks:
             shelf.add(block, "headline", each.views[0].name)
-    first_page = shelf.parts.pop("headline").items
-    parts = [part for part in shelf.parts.values() if part.items]
-    return Document(results, front_page(results), parts, principal, first_page)
+    for table in overlay_tables(results):
+        shelf.add(table, "headline", "summary")
+    main_figures = list(shelf.parts["headline"].items)
+    parts = [part for key, part in shelf.parts.items() if part.items and key != "headline"]
+    step, lead = (
+        (found[0].name, found[1]) if (found := leading(results)) else (None, _without_lead(principal, parts))
+    )
+    chart = (
+        shelf.add(replace(lead.figure, key="chart", supporting=False), "headline", "summary")
+        if lead.figure
+        else None
+    )
+    summary = summarise(results, front, step, lead, asides(results, step), chart)
+    return Document(results, front, parts, principal, main_figures, summary)
+
+
+def _without_lead(principal: dict[str, Item], parts: list[Part]) -> Lead:
+    """For a spec of tests alone: where its tables are, and its first figure that fits."""
+    named = {
+        item.name: item.block.title for item in principal.values() if not isinstance(item.block, Paragraph)
+    }
+    text = (
+        f"The results are in: {listing((f'{title} ({name})' for name, title in named.items()), most=5)}."
+        * bool(named)
+    )
+    figures = (item.block for part in parts for item in part.items if isinstance(item.block, Figure))
+    figure = next((each for each in figures if each.height <= _TALLEST_CHART), None)
+    if figure:
+        label = SIMULATED * figure.note.endswith(SIMULATED)
+        figure = replace(figure, note=shortened(figure.note.removesuffix(label), 25) + label)
+    return Lead(text, figure, 0)
 
 
 class _Shelf:

@@ -1,18 +1,20 @@
-"""What a report says first: the verdict, the steps and checks that failed, and the findings."""
+"""The verdict, and every fault of a run, each once: the steps and checks that failed, and the findings."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 from estimation.catalogue import finding_type
 from estimation.report import checks
+from estimation.report.breaches import told
 from estimation.report.remarks import Remark, Said, alike, remark
 from estimation.results import CheckResult, Results
 from estimation.words import count, listing
 
 _WARNINGS_SHOWN = 6
 _NOTES_SHOWN = 4
-_FOUND_SHOWN = 3
+_FOUND_SHOWN = 8
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,7 @@ class Breach:
     """Empty if the check forbids findings, which speak for themselves."""
     waiver: str
     found: list[list[Said]]
+    checks: list[CheckResult]
 
     @property
     def shown(self) -> list[Remark]:
@@ -35,7 +38,7 @@ class Breach:
 
     @property
     def told(self) -> set[Said]:
-        return {each for group in self.found[:_FOUND_SHOWN] for each in group}
+        return {each._replace(plain="") for group in self.found[:_FOUND_SHOWN] for each in group}
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,8 @@ class Verdict:
     tone: Literal["pass", "warn", "fail"]
     headline: str
     detail: str
+    advice: str = ""
+    """How far the result can be relied on."""
 
 
 @dataclass(frozen=True)
@@ -59,10 +64,32 @@ class FrontPage:
     breaches: dict[str, list[Breach]]
     """By heading, gravest first."""
 
+    @cached_property
+    def entries(self) -> list[Remark | Breach]:
+        """In the order in which they are numbered."""
+        breaches = [breach for listed in self.breaches.values() for breach in listed]
+        return [*self.failures, *breaches, *self.leading_warnings, *self.further_warnings, *self.notes]
+
+    def number(self, entry: Remark | Breach) -> int:
+        return self._numbers[id(entry)]
+
+    @cached_property
+    def _numbers(self) -> dict[int, int]:
+        return {id(entry): number for number, entry in enumerate(self.entries, start=1)}
+
+    def finding_of(self, check: CheckResult) -> int | None:
+        """The number under which a broken check is told."""
+        own = (
+            each
+            for each in self.entries
+            if isinstance(each, Breach) and any(check is other for other in each.checks)
+        )
+        return next(map(self.number, own), None)
+
     @property
     def warnings_heading(self) -> str:
-        told = any(not breach.rule for listed in self.breaches.values() for breach in listed)
-        return "Other warnings" if told else "Warnings"
+        said = (each for listed in self.breaches.values() for breach in listed for each in breach.told)
+        return "Other warnings" if any(each.code for each in said) else "Warnings"
 
     @property
     def leading_warnings(self) -> list[Remark]:
@@ -91,7 +118,7 @@ def front_page(results: Results) -> FrontPage:
         if step.outcome != "ok"
     ]
     breaches = {
-        heading: _breaches(check for check in results.checks if checks.outcome(check) == outcome)
+        heading: _breaches((check for check in results.checks if checks.outcome(check) == outcome), results)
         for outcome, heading in (
             ("Failed", "Failed checks"),
             ("Waived", "Waived checks"),
@@ -99,9 +126,9 @@ def front_page(results: Results) -> FrontPage:
         )
     }
     findings = [_findings(results, level) for level in ("warning", "note")]
-    told = {each for listed in breaches.values() for breach in listed for each in breach.told}
+    shown = {each for listed in breaches.values() for breach in listed for each in breach.told}
     warnings, notes = (
-        [remark(group) for group in alike(each for each in said if each not in told)] for said in findings
+        [remark(group) for group in alike(each for each in said if each not in shown)] for said in findings
     )
     n_warnings, n_notes = (len({(each.heading, each.message) for each in said}) for said in findings)
     verdict = _verdict(results, len(failures), n_warnings, n_notes)
@@ -117,34 +144,75 @@ def _verdict(results: Results, failures: int, warnings: int, notes: int) -> Verd
     statuses = {check.status for check in results.checks}
     if failures:
         how = " in full" * any(step.outcome == "partly failed" for step in results.steps.values())
-        return Verdict("fail", "Incomplete", f"{failures} of {steps} did not run{how}. {detail}")
+        return Verdict(
+            "fail",
+            "Incomplete",
+            f"{failures} of {steps} did not run{how}. {detail}",
+            f"{failures} of {steps} did not run{how}, so some results are missing.",
+        )
     if "fail" in statuses:
-        return Verdict("fail", "Failed", detail)
+        return Verdict(
+            "fail", "Failed", detail, "Do not rely on the result until the failed checks are resolved."
+        )
     # Without a check, nothing has been passed.
     headline, detail = ("Passed", detail) if statuses else ("Complete", f"{steps} ran. {detail}")
+    unchecked = "Nothing here says that the models are fit for use." * (not statuses)
     if any(check.is_waived for check in results.checks):
-        return Verdict("warn", f"{headline}, with waivers", detail)
+        advice = "The result stands only because some broken checks were accepted for a time."
+        return Verdict("warn", f"{headline}, with waivers", detail, advice)
     if warnings or "warn" in statuses:
-        return Verdict("warn", f"{headline}, with warnings", detail)
-    return Verdict("pass", headline, detail)
+        advice = unchecked or "No check forbids using the result, but the points below limit it."
+        return Verdict("warn", f"{headline}, with warnings", detail, advice)
+    return Verdict("pass", headline, detail, unchecked or "No check or finding speaks against the result.")
 
 
-def _breaches(broken: Iterable[CheckResult]) -> list[Breach]:
-    groups: dict[tuple[str, str, str], list[Said]] = {}
+def _breaches(broken: Iterable[CheckResult], results: Results) -> list[Breach]:
+    """Two checks that found the same are one breach, under both names."""
+    groups: dict[tuple[str, str, str], tuple[list[Said], list[CheckResult]]] = {}
     for check in broken:
         forbidden = [
-            Said(finding_type(str(row["code"])).heading, str(row["message"]), str(row["step"] or "") or None)
+            Said(
+                finding_type(code := str(row["code"])).heading,
+                str(row["message"]),
+                str(row["step"] or "") or None,
+                code,
+            )
             for row in check.failing_rows
             if row.keys() == {"step", "code", "message"}
         ]
-        key = check.name, "" if forbidden else check.rule, checks.waiver_text(check)
-        groups.setdefault(key, []).extend(forbidden or [Said("", check.found, check.step)])
-    return [Breach(*key, alike(found)) for key, found in groups.items()]
+        said, own = groups.setdefault(
+            (check.name, "" if forbidden else check.rule, checks.waiver_text(check)), ([], [])
+        )
+        said += forbidden or _of_rule(check, results)
+        own.append(check)
+    found: dict[tuple[object, ...], Breach] = {}
+    for (name, rule, waiver), (said, own) in groups.items():
+        twin = found.get(key := (rule, waiver, *dict.fromkeys(said)))
+        found[key] = Breach(
+            f"{twin.name}; {name}" if twin else name,
+            rule,
+            waiver,
+            alike(said),
+            [*(twin.checks if twin else ()), *own],
+        )
+    return list(found.values())
+
+
+def _of_rule(check: CheckResult, results: Results) -> list[Said]:
+    """A finding about the same fault takes the rule's place, since it also says what to do."""
+    label, text, code = told(check, results)
+    own = results.steps[check.step].findings if check.step in results.steps else []
+    same = [
+        Said(finding_type(code).heading, each.message, check.step, code, text)
+        for each in own
+        if each.code == code
+    ]
+    return same or [Said(label, text, check.step, plain=text)]
 
 
 def _findings(results: Results, level: str) -> list[Said]:
     return [
-        Said(finding_type(finding.code).heading, finding.message, step)
+        Said(finding_type(finding.code).heading, finding.message, step, finding.code)
         for step, finding in results.all_findings()
         if finding.level == level
     ]

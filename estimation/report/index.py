@@ -13,6 +13,7 @@ from estimation.results import Results
 _FILES = {
     "report.html": "HTML",
     "report.pdf": "PDF",
+    "report.docx": "Word",
     "report.tex": "LaTeX",
     "results.xlsx": "Excel",
     "review.html": "Review",

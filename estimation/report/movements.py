@@ -4,10 +4,9 @@ import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
-from itertools import accumulate
 
 from estimation.report import charts, numbers
-from estimation.report.blocks import Canvas, Figure, Number
+from estimation.report.blocks import Axes, Canvas, Figure, Number
 from estimation.results import Value
 
 
@@ -53,35 +52,43 @@ def waterfall(
 ) -> Figure:
     """From a first level, by parts, to the level that they add up to."""
     draw = partial(_draw, start, parts, end, scale)
-    return Figure(key=key, title=title, note=note, draw=draw, height=min(1.1 + 0.24 * len(parts), 8.0))
+    return Figure(
+        key=key,
+        title=title,
+        note=f"Light bars raise the result, and dark ones lower it. {note}".strip(),
+        draw=draw,
+        height=min(1.1 + 0.24 * len(parts), 8.0),
+    )
 
 
 def _draw(
     start: tuple[str, float], parts: Mapping[str, float], end: str, scale: Scale, canvas: Canvas
 ) -> None:
-    """The two levels are marks and not bars, since the axis does not start at zero."""
-    axes, levels = canvas.add_subplot(), list(accumulate(parts.values(), initial=start[1]))
-    shown = [scale.factor * level for level in levels]
-
-    def write(text: str, x: float, place: int) -> None:
-        axes.annotate(text, (x, place), (6, 0), textcoords="offset points", va="center")
-
-    for place, (size, before, after) in enumerate(
-        zip(parts.values(), shown, shown[1:], strict=False), start=1
-    ):
-        axes.barh(place, after - before, 0.6, before, color=charts.colour(2 if size > 0 else 3))
-        write(scale.signed(size), max(before, after), place)
-    axes.vlines(shown, range(len(shown)), range(1, len(shown) + 1), color=charts.GREY, linewidth=0.6)
-    for place, at in ((0, 0), (len(levels), -1)):
-        axes.plot(shown[at], place, "D", color="black", markersize=5)
-        write(scale.level(levels[at]), shown[at], place)
+    axes, values = canvas.add_subplot(), [start[1], *parts.values(), start[1] + sum(parts.values())]
+    draw_waterfall(axes, [scale.factor * value for value in values], scale.digits, charts.colour(0))
     axes.set_yticks(
-        range(len(levels) + 1),
-        [textwrap.shorten(each, 48, placeholder="…") for each in (start[0], *parts, end)],
+        range(len(values)), [textwrap.shorten(each, 48, placeholder="…") for each in (start[0], *parts, end)]
     )
-    axes.invert_yaxis()
-    axes.grid(axis="y", visible=False)
-    axes.grid(axis="x", visible=True)
     axes.use_sticky_edges = False
-    axes.margins(x=0.12, y=0.06)
+    axes.margins(x=0.12)
     axes.set_xlabel("Percent" * scale.is_fraction)
+
+
+def draw_waterfall(axes: Axes, values: list[float], digits: int, shade: str) -> None:
+    """The first and last values are points and not bars, so that the axis need not reach zero and dwarf the
+    changes."""
+    level, last = 0.0, len(values) - 1
+    for at, value in enumerate(values):
+        if at in (0, last):
+            start = level = value
+            axes.plot(value, at, "D", color="black", markersize=5, zorder=3)
+        else:
+            start, level = level, level + value
+            axes.barh(at, value, 0.6, left=start, color=shade, alpha=0.35 if value > 0 else 1.0)
+        if at < last:
+            axes.plot([level, level], [at, at + 1], color=charts.GREY, linewidth=0.5)
+        text = str(numbers.number(value, digits))
+        axes.annotate(text, (max(start, level), at), xytext=(5, 0), textcoords="offset points", va="center")
+    axes.set_ylim(last + 0.5, -0.5)
+    axes.grid(visible=False, axis="y")
+    axes.tick_params(axis="y", length=0, labelcolor="black")

@@ -8,11 +8,12 @@ from types import ModuleType
 
 from estimation import catalogue
 from estimation.errors import EstimationError
-from estimation.report.blocks import Block, Paragraph, Table
+from estimation.report.blocks import Block, Lead, Paragraph, Table
 from estimation.report.view import StepView
 from estimation.results import Results, Section
 from estimation.words import listing, span_text
 
+SIMULATED = " Based on simulated data."
 _MOST_HEADLINES = 2
 
 
@@ -54,6 +55,44 @@ def headlines(presented: Sequence[Presented]) -> list[Presented]:
         and hasattr(module := _module(view.step.kind), "headline")
     ]
     return found[-_MOST_HEADLINES:]
+
+
+def leading(results: Results) -> tuple[StepView, Lead] | None:
+    """Of the steps with the highest rank, the last; if it can be, one of the main part that is not
+    repeated."""
+    found = [
+        (view, lead)
+        for view in _ran(results)
+        if hasattr(module := _module(view.step.kind), "lead") and (lead := module.lead(view))
+    ]
+    if not found:
+        return None
+    view, lead = max(
+        reversed(found),
+        key=lambda each: (each[1].rank, each[0].step.section == "main", not each[0].step.repetition),
+    )
+    text = f"{view.heading}: {lead.text}" if view.step.repetition else lead.text
+    return view, replace(
+        lead,
+        text=text,
+        figure=lead.figure and replace(lead.figure, note=lead.figure.note + SIMULATED * view.step.simulated),
+    )
+
+
+def asides(results: Results, lead: str | None) -> dict[str, str]:
+    """What the main part's other steps add to the result, such as a comparison or a reverse test."""
+    views = [view for view in _ran(results) if view.step.section == "main" and not view.step.repetition]
+    return {
+        view.name: text
+        for view in views
+        if view.name != lead
+        and hasattr(module := _module(view.step.kind), "aside")
+        and (text := module.aside(view))
+    }
+
+
+def _ran(results: Results) -> list[StepView]:
+    return [StepView(name, results) for name, step in results.steps.items() if step.status == "ok"]
 
 
 def _caption(block: Block) -> str:
@@ -128,7 +167,7 @@ def _titled(blocks: Sequence[Block], title: str | None) -> list[Block]:
 
 def _qualified(blocks: list[Block], views: Sequence[StepView]) -> list[Block]:
     """Each note says what a reader of that block alone would otherwise miss."""
-    added = _exclusions(views) + " Based on simulated data." * any(view.step.simulated for view in views)
+    added = _exclusions(views) + SIMULATED * any(view.step.simulated for view in views)
     return [
         block if isinstance(block, Paragraph) else replace(block, note=block.note + added) for block in blocks
     ]

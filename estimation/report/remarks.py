@@ -1,4 +1,4 @@
-"""Findings as the first page tells them: what several steps say alike is said once."""
+"""Findings as a report tells them: what several steps say alike is said once."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -16,6 +16,9 @@ class Said(NamedTuple):
     heading: str
     message: str
     step: str | None
+    code: str = ""
+    plain: str = ""
+    """For the first page, where a check's own figures say more than the message."""
 
 
 @dataclass(frozen=True)
@@ -25,9 +28,20 @@ class Remark:
     heading: str
     message: str
     steps: tuple[str, ...]
-    """Empty if it is about the data."""
+    """Empty if it is about the data or the whole run."""
     likewise: tuple[tuple[str, str], ...] = ()
     """Further steps whose message differs only in its figures, each with those figures."""
+    code: str = ""
+    plain: str = ""
+
+    @property
+    def subject(self) -> str:
+        """What it is about, if not a step."""
+        return "data" if self.code else "whole run"
+
+    @property
+    def every_step(self) -> list[str]:
+        return [*self.steps, *(step for step, _ in self.likewise)]
 
 
 def alike(said: Iterable[Said]) -> list[list[Said]]:
@@ -54,4 +68,6 @@ def remark(group: Sequence[Said]) -> Remark:
         if each.message != first.message
     ]
     steps = [each.step for each in group if each.step and each.message == first.message]
-    return Remark(first.heading, sentence(first.message), tuple(steps), tuple(likewise))
+    return Remark(
+        first.heading, sentence(first.message), tuple(steps), tuple(likewise), first.code, first.plain
+    )

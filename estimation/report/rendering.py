@@ -10,6 +10,7 @@ from typing import Self
 from estimation.errors import EstimationError, describe_defect
 from estimation.report.junit import write_junit
 from estimation.report.templating import Templates
+from estimation.report.word import write_docx
 from estimation.report.workbook import write_xlsx
 from estimation.report.writers import Report, write_html, write_pdf, write_tex
 from estimation.results import Results
@@ -19,6 +20,7 @@ _WRITERS: dict[str, Callable[[Report, Path], None]] = {
     "html": write_html,
     "tex": write_tex,
     "pdf": write_pdf,
+    "docx": write_docx,
     "xlsx": write_xlsx,
     "junit": write_junit,
 }
@@ -28,6 +30,7 @@ _FILES = {
     "html": ("report.html", "figures/*.svg"),
     "tex": ("report.tex", "tables/*.tex", "figures/*.pdf"),
     "pdf": ("report.pdf",),
+    "docx": ("report.docx",),
     "xlsx": ("results.xlsx",),
     "junit": ("junit.xml",),
     NOTEBOOK: ("review.ipynb", "review.html"),

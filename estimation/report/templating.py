@@ -18,6 +18,7 @@ class Templates:
     """Whatever a template prints is escaped for its format, unless it is marked `safe`."""
 
     def __init__(self, overrides: Path | None) -> None:
+        self.overrides = overrides
         loader = FileSystemLoader([folder for folder in (overrides, bundled("templates")) if folder])
         self._html = SandboxedEnvironment(loader=loader, autoescape=True, undefined=StrictUndefined)
         self._latex = SandboxedEnvironment(

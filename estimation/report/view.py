@@ -169,6 +169,12 @@ class StepView:
         scenario = self.results.scenarios.get(str(name))
         return scenario.label if scenario else str(name).capitalize()
 
+    def under(self, name: Value) -> str:
+        """To follow `under`: `the adverse scenario`."""
+        label = self.scenario_label(name)
+        is_plain = label[1:].islower() and len(label.split()) < 3
+        return f"the {label.lower()} scenario" if is_plain else f"“{label}”"
+
     def scenario_spans(self, scenarios: Sequence[Value], each: int, stubs: int = 1) -> list[Span]:
         """Each scenario's label over its columns."""
         return [Span("", stubs), *(Span(self.scenario_label(name), each) for name in scenarios)]

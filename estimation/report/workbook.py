@@ -55,7 +55,7 @@ def write_xlsx(report: Report, folder: Path) -> None:
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         # A fixed date, so that the same results give the same bytes.
-        book.set_properties({"title": _legal(report.results.title), "created": datetime(2000, 1, 1)})
+        book.set_properties({"title": legal(report.results.title), "created": datetime(2000, 1, 1)})
         writer = _Writer(book)
         sheets = list(_sheets(report.results))
         names = _sheet_names([sheet.name for sheet in sheets])
@@ -134,7 +134,7 @@ def _sheet_names(wanted: Sequence[str]) -> list[str]:
     return names
 
 
-def _legal(text: str) -> str:
+def legal(text: str) -> str:
     return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff]", "\ufffd", text)[:_CELL_CHARACTERS]
 
 
@@ -225,10 +225,10 @@ class _Writer:
         if isinstance(value, str) and value.startswith("<r>") and value.endswith("</r>"):
             # XlsxWriter would take this for its own rich-text markup, and write it unescaped.
             page.write_rich_string(
-                row, column, *(_legal(part) for part in (value[0], value[1], value[2:])), style
+                row, column, *(legal(part) for part in (value[0], value[1], value[2:])), style
             )
         elif isinstance(value, str):
-            page.write_string(row, column, _legal(value), style)
+            page.write_string(row, column, legal(value), style)
         elif isinstance(value, bool):
             page.write_boolean(row, column, value, style)
         elif value is not None:

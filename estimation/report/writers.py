@@ -18,7 +18,7 @@ from estimation.report.templating import Templates, write_bytes, write_text
 from estimation.results import Results
 
 _LATEX_SECONDS = 300
-_FIGURE_FORMATS: dict[str, charts.FigureFormat] = {"html": "svg", "tex": "pdf", "pdf": "pdf"}
+_FIGURE_FORMATS: dict[str, charts.FigureFormat] = {"html": "svg", "tex": "pdf", "pdf": "pdf", "docx": "png"}
 
 
 class Report:

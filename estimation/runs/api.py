@@ -6,6 +6,7 @@ import os
 import warnings
 from collections.abc import Mapping, Sequence
 from datetime import date
+from functools import cached_property
 from pathlib import Path, PurePath
 
 import numpy as np
@@ -13,6 +14,9 @@ import pandas as pd
 from ruamel.yaml import YAML
 
 from estimation.errors import EstimationError
+from estimation.report import exhibits
+from estimation.report.document import Document, build_document
+from estimation.report.publication import without_units
 from estimation.report.rendering import Rendering
 from estimation.results import Results
 from estimation.runs.batch import run_inputs
@@ -59,6 +63,22 @@ class Run:
         columns = ["name", "step", "status", "severity", "rule", "found", "waived"]
         rows = [dict(check) | {"waived": check.is_waived} for check in self._results.checks]
         return pd.DataFrame(rows, columns=columns)
+
+    @property
+    def contents(self) -> pd.DataFrame:
+        """One row for each table and figure of the report: `name`, `key` and `title`."""
+        return exhibits.contents(self._document)
+
+    def show(self, name: str) -> exhibits.Exhibit:
+        """A table or a figure of the report for Jupyter to display, by its `name` or its `key`."""
+        return exhibits.exhibit(self._document, name)
+
+    def _repr_html_(self) -> str:
+        return exhibits.summary_html(self._document)
+
+    @cached_property
+    def _document(self) -> Document:
+        return build_document(without_units(self._results))
 
     def table(self, step: str, table: str) -> pd.DataFrame:
         """One of a step's tidy tables."""

@@ -55,7 +55,8 @@ def with_overlay_effects(study: Study, steps: Mapping[str, StepResult]) -> dict[
             bare = {other: each.model_copy(update={"overlays": {}}) for other, each in adjusted.items()}
             effects = effects if number == 1 else _effects(study, bare, target, ALL_OVERLAYS, findings)
             rows += [
-                {"overlay": ALL_OVERLAYS, "scenario": scenario, **each} for scenario, each in effects.items()
+                {"overlay": ALL_OVERLAYS, "scenario": scenario, "expired": False, **each}
+                for scenario, each in effects.items()
             ]
         found[name] = steps[name].model_copy(
             update={

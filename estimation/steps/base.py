@@ -113,6 +113,9 @@ class Step(StepOptions, ABC):
     """Those that code outside the kind's folder raises for it. The folder's own need no listing."""
     model_needs_scenarios: ClassVar[bool] = True
     """False if the step's scenarios serve only its own tables, so that other paths call for no refit."""
+    recipe_projects: ClassVar[bool] = False
+    """Whether its notebook recipe carries the data sets along a scenario."""
+    recipe_takes_panels: ClassVar[bool] = True
 
     @abstractmethod
     def run(self, context: Context) -> Output:
@@ -129,6 +132,11 @@ class Step(StepOptions, ABC):
     def formula_by_estimator(self) -> Mapping[str, Formula]:
         """For a step that fits several side by side."""
         return {}
+
+    def named_columns(self) -> list[str]:
+        """Those that the step reads by their usual names, where the data have them. The notebook loads
+        them."""
+        return []
 
     def beyond_recipe(self, steps: Mapping[str, "Step"]) -> str | None:
         """Why the kind's notebook recipe cannot repeat this step, among the spec's `steps`."""

@@ -9,7 +9,12 @@ from estimation.maths.numerics.sharing import near_identities
 from estimation.results import Finding
 from estimation.words import listing, p_value_text
 
-RESIDUAL_AUTOCORRELATION = FindingType("residual_autocorrelation", "A test rejects uncorrelated residuals.")
+RESIDUAL_AUTOCORRELATION = FindingType(
+    "residual_autocorrelation",
+    "A test rejects uncorrelated residuals.",
+    upshot="The model's errors follow a pattern over time. It misses some dynamics, so its estimates and "
+    "intervals are less reliable.",
+)
 ROWS_DROPPED = FindingType("rows_dropped", "An estimator could not use some observations.")
 SCENARIO_WITHOUT_EFFECT = FindingType("scenario_without_effect", "It sets nothing that the model reads.")
 SHORT_SAMPLE = FindingType("short_sample", "There are too few observations to rely on the result.")
@@ -18,14 +23,23 @@ TEST_NOT_APPLICABLE = FindingType("test_not_applicable", "A test could not be co
 UNIT_ROOT_TESTS_DISAGREE = FindingType(
     "unit_root_tests_disagree", "The tests reach different conclusions.", "Unit-root tests disagree"
 )
-UNSTABLE_MODEL = FindingType("unstable_model", "Shocks never die out, so there is no long run.")
+UNSTABLE_MODEL = FindingType(
+    "unstable_model",
+    "Shocks never die out, so there is no long run.",
+    upshot="In the model, the effect of a shock never dies out, so forecasts far ahead are unreliable.",
+)
 
 
-NEAR_IDENTITY = FindingType("near_identity", "A term repeats others but for rounding.")
+NEAR_IDENTITY = FindingType(
+    "near_identity",
+    "A term repeats others but for rounding.",
+    upshot="One regressor almost repeats the others, so their separate effects rest on rounding.",
+)
 STD_ERRORS_TOO_SMALL = FindingType(
     "std_errors_too_small",
     "A result is significant only with errors that are too small here.",
     "Standard errors too small",
+    upshot="Some effects look significant only because their standard errors are too small.",
 )
 _LEFT_BY_ROUNDING = 1e-4
 

@@ -1,7 +1,7 @@
 """Judgemental adjustments to a projected path, each with its reason, its owner and its expiry."""
 
 from abc import ABC
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Self
 
 import numpy as np
@@ -90,6 +90,9 @@ class Adjustable(Step, ABC):
                 )
         return self
 
+    def beyond_recipe(self, steps: Mapping[str, Step]) -> str | None:
+        return "A step with overlays has no second implementation." if self.overlays else None
+
     def require_paths(self, names: Collection[str]) -> None:
         for name, overlay in self.overlays.items():
             if _spelt(overlay.series) not in map(_spelt, names):
@@ -110,7 +113,9 @@ class Adjustable(Step, ABC):
     ) -> Floats:
         """A path with its overlays. Their sizes go to `context.adjustments`."""
         for name, overlay in self.overlays.items():
-            if _spelt(overlay.series) != _spelt(series) or (overlay.scenarios and scenario not in overlay.scenarios):
+            if _spelt(overlay.series) != _spelt(series) or (
+                overlay.scenarios and scenario not in overlay.scenarios
+            ):
                 continue
             try:
                 changed = overlay.applied(values, periods, banks)

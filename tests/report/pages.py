@@ -1,12 +1,12 @@
 """The finished HTML and LaTeX, read back as text."""
 
 import re
+from dataclasses import replace
 from html.parser import HTMLParser
 from xml.etree.ElementTree import Element, TreeBuilder
 
 from estimation.report.blocks import Group, Table
 from estimation.report.document import Document, Item, Part, build_document
-from estimation.report.front_page import front_page
 from estimation.report.latex_tables import fit_table
 from estimation.report.layout import lay_out
 from estimation.report.templating import Templates
@@ -81,7 +81,7 @@ def html_table(table: Table, part: str = "main") -> Element:
     """The table with its caption and note, as a report places it."""
     results = Results(title="Study", steps={})
     parts = [Part(part, "Part", [Item(table, "7", "t")])]
-    return by_id(_html(Document(results, front_page(results), parts, {}, [])), "table-t")
+    return by_id(_html(replace(build_document(results), parts=parts)), "table-t")
 
 
 def latex_table(table: Table) -> str:

@@ -43,7 +43,7 @@ def test_the_tally(checks, sentence):
 
 
 def test_checks_that_do_not_apply_are_counted_apart():
-    assert tally(results_with(PASSED, unapplied_checks=IDLE)).startswith("Of 1 check, 1 passed. 2 others ")
+    assert tally(results_with(PASSED, unapplied_checks=IDLE)).startswith("Of 1 check, 1 passed. 2 checks ")
     assert tally(results_with(unapplied_checks=IDLE[:1])).startswith("No check was applied. 1 check ")
 
 
@@ -58,13 +58,13 @@ def test_each_check_has_its_rule_its_source_and_a_row_for_each_result():
         WAIVED,
     ) == [
         ["Stable (house.yaml): modulus < 1"],
-        ["model, c", "Failed", "modulus = 1.25"],
+        ["model, c", "Failed", "modulus = 1.25 (finding 1)"],
         ["b", "Passed", "modulus = 0.8"],
-        ["d", "Failed", "modulus = 1.5"],
+        ["d", "Failed", "modulus = 1.5 (finding 1)"],
         ["Doubtful: rmse < 1"],
-        ["all", "Warning", "rmse = 3"],
+        ["all", "Warning", "rmse = 3 (finding 3)"],
         ["Excused: rank > 0"],
-        ["all", "Waived", "rank = 0"],
+        ["all", "Waived", "rank = 0 (finding 2)"],
         ["", "", "Waived until 2030-06-30: Under review."],
     ]
 
@@ -84,7 +84,7 @@ def test_each_check_has_its_rule_its_source_and_a_row_for_each_result():
 )
 def test_a_waiver_that_excuses_nothing_says_why(check, state, result, told):
     assert lines(changed(check, waiver=waiver(state, "Why?")))[1:] == [
-        ["model", result, check.found],
+        ["model", result, check.found + " (finding 1)" * (result == "Failed")],
         ["", "", told],
     ]
 

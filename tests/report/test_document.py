@@ -66,6 +66,7 @@ def test_parts_come_in_order_and_each_numbers_its_own_tables_and_figures(fitted)
     page = html_report(results)
     figures = {each.get("id"): texts(each, "figcaption/strong")[0] for each in page.iter("figure")}
     assert list(figures.items()) == [
+        ("figure-summary-chart", "Figure H1."),
         ("table-data-samples", "Table D1."),
         ("table-data-reading", "Table D2."),
         ("table-early-summary", "Table D3."),
@@ -78,7 +79,9 @@ def test_parts_come_in_order_and_each_numbers_its_own_tables_and_figures(fitted)
         ("figure-late-paths", "Figure A1."),
         ("figure-a-fitted", "Figure S1."),
     ]
-    assert [link.get("href")[1:] for link in page.iterfind(".//nav//ul/li/ul/li/a")] == list(figures)
+    assert [link.get("href")[1:] for link in page.iterfind(".//nav//ul/li/details/ul/li/a")] == list(figures)[
+        1:
+    ]
     placed = re.findall(
         r"\\the(table|figure)\}\{(\w+)\}\n.*?(?:tables|figures)/([\w-]+)", latex_report(results)
     )
@@ -87,7 +90,7 @@ def test_parts_come_in_order_and_each_numbers_its_own_tables_and_figures(fitted)
 
 def test_each_table_has_a_plain_file_name_of_its_own(fitted):
     page = page_of(**dict.fromkeys(["Crédit A_1", "credit a_1", "CREDIT.A_1", "x" * 200], fitted["summary"]))
-    assert [each.get("id") for each in page.iter("figure")][::2] == [
+    assert [each.get("id") for each in page.iter("figure")][1::2] == [
         "table-credit-a_1-summary",
         "table-credit-a_1-summary-2",
         "table-credit-a_1-summary-3",
@@ -152,8 +155,14 @@ def test_a_caption_that_steps_would_share_names_the_step_unless_the_user_gave_it
 
 def test_a_table_is_marked_if_any_of_its_steps_rests_on_simulated_data(fitted):
     page = page_of(a=repeated(fitted["a"], "A"), b=repeated(fitted["b"], "B", simulated=True), c=fitted["c"])
-    notes = texts(page, ".//figure/p")
+    notes = texts(page, ".//section/figure/p")
     assert [note.endswith(" Based on simulated data.") for note in notes] == [True, False, True, False]
+
+
+def test_the_first_pages_chart_is_marked_as_simulated_however_short_its_note(fitted):
+    for name in ("summary", "a"):
+        (note,) = texts(page_of(one=changed(fitted[name], simulated=True)), ".//header/figure/p")
+        assert note.endswith(" Based on simulated data.")
 
 
 def test_a_finding_sends_the_reader_to_its_table_and_names_a_repeat_by_its_column(fitted):
@@ -166,14 +175,14 @@ def test_a_finding_sends_the_reader_to_its_table_and_names_a_repeat_by_its_colum
         c=repeated(fitted["c"], "Cards", **saying(3)),
         far=repeated(fitted["summary"], "Elsewhere", "other_<k>", **saying(4)),
     )
-    (entry,) = by_id(page, "summary").iterfind("ol/li")
+    (entry,) = by_id(page, "findings").iterfind("ol/li")
     assert texts(entry, ".") == [
         "Odd (Firms and Homes, Table 1). It is 2. Likewise for Cards (3) and far (4)."
     ]
     assert entry.find(".//a").get("href") == "#table-a-coefficients"
 
 
-def test_the_first_page_shows_the_last_two_stress_tests_of_the_main_part(fitted):
+def test_the_main_figures_are_of_the_last_two_stress_tests_of_the_main_part(fitted):
     results = credit_specs.run()
     test = results.steps["npl"]
     steps = {
@@ -188,7 +197,7 @@ def test_the_first_page_shows_the_last_two_stress_tests_of_the_main_part(fitted)
         "right": changed(test, title="Pair"),
         "plain": fitted["summary"],
     }
-    header = by_id(html_report(changed(results, steps=steps)), "summary")
+    header = by_id(html_report(changed(results, steps=steps)), "scope")
     assert [each.get("id") for each in header.iter("figure")] == [
         "table-second-headline",
         "table-third-headline",

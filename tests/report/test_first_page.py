@@ -12,7 +12,7 @@ from tests.report.verdicts import FAILED, PASSED, WAIVED, WARNED, data_set, resu
 from tests.support import note, warning
 
 STABLE = FAILED.model_copy(update={"name": "Stable"})
-LISTED = "Table C1 lists the checks, which are the user's own policy."
+UNCHECKED = "No check was applied. Nothing here says that the models are fit for use."
 
 
 def step(*findings, status="ok", error=None):
@@ -27,32 +27,35 @@ def run(*checks, **fields):
 def lists(results):
     """The HTML's entries under each heading. The LaTeX must have the same."""
     found, heading = {}, None
-    for element in by_id(html_report(results), "summary"):
+    for element in by_id(html_report(results), "findings"):
         heading = words(element) if element.tag == "h3" else heading
         if element.tag in ("ol", "details"):
             found.setdefault(heading, []).extend(texts(element, ".//li"))
-    items = re.findall(r"\\item(.*?)(?=\\item|\\end\{enumerate)", latex_report(results), flags=re.DOTALL)
-    assert [
-        plain(item).replace(" ", "").replace("\\%", "%") for item in items if not item.startswith("sep")
-    ] == [entry.replace(" ", "") for entries in found.values() for entry in entries]
+    latex = latex_report(results).partition("{Findings}")[2]
+    items = re.findall(
+        r"\\item\[.*?\].*?finding\.\d+\}\{\}(.*?)(?=\\item|\\end\{enumerate)", latex, flags=re.DOTALL
+    )
+    assert [plain(item).replace(" ", "").replace("\\%", "%") for item in items] == [
+        entry.replace(" ", "") for entries in found.values() for entry in entries
+    ]
     return found
 
 
 @pytest.mark.parametrize(
     ("results", "tone", "verdict"),
     [
-        (run(steps={"a": step(), "b": step()}), "pass", "Complete. 2 steps ran. {none} No findings."),
+        (run(steps={"a": step(), "b": step()}), "pass", f"Complete. {UNCHECKED}"),
         (
             run(steps={"a": step(warning("w", "W."))}),
             "warn",
-            "Complete, with warnings. 1 step ran. {none} Findings: 1 warning.",
+            f"Complete, with warnings. {UNCHECKED}",
         ),
         (
             run(PASSED, findings=[note("n", "One."), note("n", "Two.")]),
             "pass",
-            "Passed. Of 1 check, 1 passed. Findings: 2 notes. {listed}",
+            "Passed. Of 1 check, 1 passed. No check or finding speaks against the result.",
         ),
-        (  # What two steps say word for word counts once.
+        (
             run(
                 STABLE,
                 WAIVED,
@@ -60,25 +63,26 @@ def lists(results):
                 steps={"a": step(warning("w", "W.")), "b": step(warning("w", "W."), warning("w", "X."))},
             ),
             "fail",
-            "Failed. Of 2 checks, 1 failed and 1 was waived. Findings: 3 warnings and 1 note. {listed}",
+            "Failed. Of 2 checks, 1 failed and 1 was waived. Do not rely on the result until the failed "
+            "checks are resolved.",
         ),
         (
             run(STABLE, steps={"a": step(status="failed"), "b": step(), "c": step(status="skipped")}),
             "fail",
-            "Incomplete. 2 of 3 steps did not run. Of 1 check, 1 failed. No findings. {listed}",
+            "Incomplete. Of 1 check, 1 failed. 2 of 3 steps did not run, so some results are missing.",
         ),
         (
             run(PASSED, WAIVED, findings=[warning("w", "W.")]),
             "warn",
-            "Passed, with waivers. Of 2 checks, 1 was waived and 1 passed. Findings: 1 warning. {listed}",
+            "Passed, with waivers. Of 2 checks, 1 was waived and 1 passed. The result stands only because "
+            "some broken checks were accepted for a time.",
         ),
     ],
 )
-def test_the_verdict_counts_steps_checks_and_findings(results, tone, verdict):
-    verdict = verdict.format(none="No check was applied.", listed=LISTED)
+def test_the_verdict_counts_the_checks_and_says_what_follows(results, tone, verdict):
     assert texts(html_report(results), f".//p[@class='verdict {tone}']") == [verdict]
     colour, latex = re.search(r"\\textcolor\{(\w+)\}(.*\n?.*)", latex_report(results)).groups()
-    assert (colour, plain(latex)) == (tone, verdict)
+    assert (colour, plain(latex).rstrip("}")) == (tone, verdict)
 
 
 def test_steps_that_did_not_run_give_their_reasons_here_and_in_their_place():
@@ -101,25 +105,24 @@ def test_broken_checks_come_gravest_first_with_their_rules_values_and_waivers():
         (
             "Failed checks",
             [
-                "Stable. Rule: modulus < 1. Found (model): modulus = 1.25. Likewise for b (modulus = 1.5).",
-                "Stable. Rule: modulus < 1. Found (old): modulus = 1.25. The waiver lapsed after 2020-01-31: "
+                "Stable. Rule: modulus < 1. Found (model). modulus = 1.25. Likewise for b (modulus = 1.5).",
+                "Stable. Rule: modulus < 1. Found (old). modulus = 1.25. The waiver lapsed after 2020-01-31: "
                 "Soon.",
             ],
         ),
         (
             "Waived checks",
-            ["Excused. Rule: rank > 0. Found: rank = 0. Waived until 2030-06-30: Under review."],
+            ["Excused. Rule: rank > 0. Found (whole run). rank = 0. Waived until 2030-06-30: Under review."],
         ),
-        ("Checks that gave a warning", ["Doubtful. Rule: rmse < 1. Found: rmse = 3."]),
+        ("Checks that gave a warning", ["Doubtful. Rule: rmse < 1. Found (whole run). rmse = 3."]),
     ]
 
 
-def test_a_check_shows_three_things_that_it_found_and_counts_the_rest():
-    found = dict(zip("abcdef", ["one", "two", "three", "four", "five", "five"], strict=True))
-    checks = [STABLE.model_copy(update={"step": name, "found": text}) for name, text in found.items()]
+def test_a_check_shows_eight_things_that_it_found_and_counts_the_rest():
+    checks = [STABLE.model_copy(update={"step": name, "found": name * 2}) for name in "abcdefghij"]
+    shown = " ".join(f"Found ({name}). {name * 2}." for name in "abcdefgh")
     assert lists(run(*checks))["Failed checks"] == [
-        "Stable. Rule: modulus < 1. Found (a): one. Found (b): two. Found (c): three. And 3 more: see "
-        "Table C1."
+        f"Stable. Rule: modulus < 1. {shown} And 2 more, listed below."
     ]
 
 
@@ -135,7 +138,7 @@ def test_a_forbidden_finding_is_told_under_its_check_and_not_again():
         steps={"a": step(warning("root", "A root."), warning("thin_tails", "Thin"))},
     )
     found = lists(results)
-    assert found.pop("Failed checks") == ["Stable. Found (a, Table A1): A root. Found: Gap."]
+    assert found.pop("Failed checks") == ["Stable. Root (a, Table A1). A root. Gap (data). Gap."]
     assert found.pop("Other warnings") == ["Thin tails (a, Table A1). Thin."]
     assert list(found) == ["Checks that gave a warning"]
 
@@ -143,7 +146,7 @@ def test_a_forbidden_finding_is_told_under_its_check_and_not_again():
 def test_rows_of_a_table_are_not_taken_for_findings():
     check = STABLE.model_copy(update={"failing_rows": [{"bank": "North", "car": 0.07}]})
     assert lists(run(check, findings=[warning("gap", "Gap.")])) == {
-        "Failed checks": ["Stable. Rule: modulus < 1. Found (model): modulus = 1.25."],
+        "Failed checks": ["Stable. Rule: modulus < 1. Found (model). modulus = 1.25."],
         "Warnings": ["Gap (data). Gap."],
     }
 
@@ -183,7 +186,7 @@ def test_findings_are_kept_apart_if_they_differ_in_a_name_a_code_or_are_of_one_s
 )
 def test_many_findings_fold_and_none_is_lost(level, number, folded):
     results = run(findings=[level("gap", f"Row {at}.") for at in range(number)])
-    assert texts(by_id(html_report(results), "summary"), "details/summary") == folded
+    assert texts(by_id(html_report(results), "findings"), "details/summary") == folded
     assert list(lists(results).values()) == [[f"Gap (data). Row {at}." for at in range(number)]]
 
 
@@ -192,7 +195,11 @@ def test_many_findings_fold_and_none_is_lost(level, number, folded):
 )
 def test_simulated_data_sets_are_named(simulated, subject):
     page = html_report(run(data={name: data_set(simulated=name in simulated) for name in "abc"}))
-    said = [text.split(" simulated. ")[0] for text in texts(page, ".//header/p") if "Simulated" in text]
+    said = [
+        text.split(" simulated. ")[0]
+        for text in texts(page, ".//section[@id='scope']/p")
+        if "Simulated" in text
+    ]
     assert said == ([f"Simulated data. {subject}"] if subject else [])
 
 

@@ -36,20 +36,13 @@ def test_the_verdict(results, headline, tone):
     assert (verdict.headline, verdict.tone) == (headline, tone)
 
 
-@pytest.mark.parametrize(("format_", "end"), [("html", "</header>"), ("tex", r"\section{")])
-def test_the_first_page_keeps_its_order(tmp_path, format_, end):
+@pytest.mark.parametrize(("format_", "end"), [("html", 'id="checks"'), ("tex", r"\section{Checks")])
+def test_the_opening_pages_keep_their_order(tmp_path, format_, end):
     results = EVERYTHING.model_copy(update={"findings": [note("a", "Aside."), warning("b", "Beware.")]})
-    page = (
-        (written(results, tmp_path, format_) / f"report.{format_}").read_text(encoding="utf-8").split(end)[0]
-    )
-    texts = [
-        "Projects losses",
-        "Of 4 checks, 1 failed, 1 was waived",
-        "Failed checks",
-        "modulus = 1.25",
-        "Waived checks",
-    ]
-    texts += ["Under review", "Limits of use", "Beware.", "Aside."]
+    page = (written(results, tmp_path, format_) / f"report.{format_}").read_text(encoding="utf-8")
+    page = page[: page.index(end)]
+    texts = ["Projects losses", "Of 4 checks, 1 failed, 1 was waived", "odulus = 1.25", "Beware."]
+    texts += ["Limits of use", "Failed checks", "Waived checks", "Under review", "Aside."]
     assert sorted(texts, key=page.index) == texts
     assert AWKWARD not in page
     assert "Fine" not in page
@@ -108,24 +101,24 @@ def test_warnings_that_differ_only_in_figures_are_told_once_and_keep_their_figur
 
 
 def test_a_finding_is_told_under_the_check_that_forbids_it_or_among_the_warnings():
-    steps = raising(**{name: f"{name} is unstable." for name in "abcde"})
+    steps = raising(**{name: f"{name} is unstable." for name in "abcdefghij"})
     checks = [
         FAILED.model_copy(update={"step": name, "failing_rows": [row]})
-        for name in "abcd"
+        for name in "abcdefghi"
         for row in [{"step": name, "code": "unstable_model", "message": f"{name} is unstable."}]
     ]
     front = front_page(results_with(*checks, steps=steps))
     (breach,) = front.breaches["Failed checks"]
-    assert [remark.steps for remark in breach.shown] == [("a",), ("b",), ("c",)]
-    assert [remark.steps for remark in front.warnings] == [("d",), ("e",)]
-    assert "5 warnings" in front.verdict.detail
+    assert [remark.steps for remark in breach.shown] == [(name,) for name in "abcdefgh"]
+    assert [remark.steps for remark in front.warnings] == [("i",), ("j",)]
+    assert "10 warnings" in front.verdict.detail
 
 
 def test_the_table_of_checks_tells_a_waiver_once():
     unused = WAIVED.waiver.model_copy(update={"state": "unused"})
     checks = [WAIVED.model_copy(update={"step": f"m{n}", "found": f"rank = -{n}"}) for n in range(3)]
     checks.append(WAIVED.model_copy(update={"step": "m3", "status": "pass", "waiver": unused}))
-    (group,) = next(check_tables(results_with(*checks))).body
+    (group,) = next(check_tables(results_with(*checks), lambda _: None)).body
     assert [row[1] for row in group.rows] == ["Passed", "Waived", "Waived", "Waived", None]
     assert repr(group).count("Under review") == 1
 

@@ -17,20 +17,30 @@ from estimation.cli.terminal.console import (
     show_path,
     show_problems,
 )
+from estimation.report.checks import tally
+from estimation.report.front_page import front_page
+from estimation.report.points import points
+from estimation.report.presentation import leading
 from estimation.results import CheckResult, Finding, Results
 from estimation.runs.batch import Outcome
-from estimation.words import count
+from estimation.words import count, listing
+
+_MOST_LABELS = 4
 
 
-def show_outcome(outcome: Outcome) -> None:
+def show_outcome(outcome: Outcome, *, verbose: bool) -> None:
     if outcome.results is None:
         ERR.print(f"{outcome.spec} could not run:", style="bold red", soft_wrap=True)
     else:
         OUT.print(
             Text.assemble((printable(outcome.results.title), "bold"), f" ({outcome.spec})"), soft_wrap=True
         )
-        OUT.print(_steps(outcome.results))
-        _show_checks(outcome.results.checks)
+        _show_verdict(outcome.results)
+        if verbose:
+            OUT.print(_steps(outcome.results))
+        _show_checks(
+            [each for each in outcome.results.checks if verbose or each.status == "fail"], verbose=verbose
+        )
         show_problems(
             f"{outcome.spec}: step '{name}' {step.outcome}: {step.error}"
             for name, step in outcome.results.steps.items()
@@ -53,18 +63,29 @@ def show_sound(spec: Path, findings: Sequence[Finding]) -> None:
         OUT.print(line, soft_wrap=True)
 
 
-def _show_checks(checks: Sequence[CheckResult]) -> None:
-    """How many have each verdict, and then each that did not pass."""
+def _show_verdict(results: Results) -> None:
+    front = front_page(results)
+    verdict, (view, lead) = front.verdict, leading(results) or (None, None)
+    style = STYLES[verdict.tone]
+    OUT.print(
+        Text.assemble((f"{verdict.headline}. ", style), tally(results, with_unapplied=False)), soft_wrap=True
+    )
+    if lead:
+        show_line(lead.text)
+    if labels := [each.label for each in points(front, results, view.name if view else None) if each.finding]:
+        show_line(f"Warnings: {listing(labels, most=_MOST_LABELS)}.", STYLES["warning"])
+
+
+def _show_checks(checks: Sequence[CheckResult], *, verbose: bool) -> None:
+    """Each that did not pass."""
     verdicts = ["waived" if check.is_waived else check.status for check in checks]
-    words = {"pass": "passed", "warn": "warned", "waived": "waived", "fail": "failed"}
-    if tally := [f"{verdicts.count(each):,} {word}" for each, word in words.items() if each in verdicts]:
-        show_line(f"Checks: {', '.join(tally)}")
     for check, verdict in zip(checks, verdicts, strict=True):
         if verdict == "pass":
             continue
         name = f"{check.name} ({check.step})" if check.step else check.name
         OUT.print(Text.assemble((f"  {verdict:<7}", STYLES[verdict]), printable(name)), soft_wrap=True)
-        show_line(f"         Rule: {check.rule}")
+        if verbose:
+            show_line(f"         Rule: {check.rule}")
         show_line(f"         Found: {check.found}")
         if check.waiver and check.waiver.state != "unused":
             state = "Waived until" if check.is_waived else "The waiver lapsed after"

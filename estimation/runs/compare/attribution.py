@@ -153,7 +153,8 @@ def _parts(moves: list[tuple[str, float]], size: float) -> dict[str, float]:
     parts = {name: 0.0 for name in PARTS if name in alone or not any(name.lower() in each for each in joint)}
     for name, move in moves:
         parts[name] = parts.get(name, 0.0) + move
-    return {name: move for name, move in parts.items() if name != SOFTWARE or abs(move) > _ROUNDING * size}
+    parts = {name: move if abs(move) > _ROUNDING * size else 0.0 for name, move in parts.items()}
+    return {name: move for name, move in parts.items() if name != SOFTWARE or move}
 
 
 def _coverage(studies: tuple[Study, Study], target: str) -> list[str]:

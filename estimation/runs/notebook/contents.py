@@ -5,10 +5,11 @@ from functools import partial
 
 from estimation.results import Results
 from estimation.runs.notebook.cells import Cell, Recipes
-from estimation.runs.notebook.sources import Source, ancestry, note_use
+from estimation.runs.notebook.sources import Source, ancestry, note_use, own_series
 from estimation.runs.study import Study
 from estimation.spec.expressions import Expression, Formula, Terms
 from estimation.spec.references import mentions
+from estimation.spec.syntax import Name
 from estimation.steps.lag_structure import lag_structure
 
 
@@ -24,9 +25,12 @@ def review_cells(study: Study, results: Results, paths: Mapping[str, str], recip
     tables = {table for name in reviewed for table in results.steps[name].tables}
     keys = {key for name in reviewed for key in results.steps[name].options}
     files = list(dict.fromkeys(paths.values()))
-    cells = recipes.cells("_opening", results=results, kinds=kinds, tables=tables, keys=keys, files=files)
+    projects = any(study.spec.steps[name].recipe_projects for name in reviewed)
+    cells = recipes.cells(
+        "_opening", results=results, kinds=kinds, tables=tables, keys=keys, files=files, projects=projects
+    )
     for name, source in sources.items():
-        cells += recipes.cells("_data", name=name, source=source, dataset=source.dataset)
+        cells += recipes.cells("_data", name=name, source=source, dataset=source.dataset, projects=projects)
     for name in reviewed:
         cells += recipes.cells("_step", **_values(study, results, name))
     return cells + recipes.cells("_closing", left_out=left_out)
@@ -47,11 +51,20 @@ def _obstacle(
         return "The step has no results in the run."
     if kind not in recipes:
         return f"The kind {kind} has no second implementation."
-    if reason := study.spec.steps[name].beyond_recipe(study.spec.steps):
+    if "scenario_bridged" in (finding.code for finding in result.findings):
+        return "A scenario that does not start where the data end has no second implementation."
+    if reason := study.spec.steps[name].beyond_recipe(study.spec.steps) or _beyond_on_panel(study, name):
         return reason
     for section, needed in study.needs["steps", name]:
         if section == "steps" and needed in left_out:
             return f"It builds on the step '{needed}', which has no second implementation."
+    return None
+
+
+def _beyond_on_panel(study: Study, name: str) -> str | None:
+    step, dataset = study.spec.steps[name], study.data.get(study.data_of(("steps", name)) or "")
+    if dataset and len(dataset.units or ()) > 1 and not step.recipe_takes_panels:
+        return f"A {step.kind} on a panel has no second implementation."
     return None
 
 
@@ -79,6 +92,9 @@ def _sources(study: Study, paths: Mapping[str, str], steps: list[str]) -> dict[s
 def _expressions(study: Study, step: str) -> Iterator[tuple[str, Expression]]:
     """Each expression of a step, with the data set in which it is read."""
     place = ("steps", step)
+    if (own := study.data_of(place)) is not None:
+        names = study.spec.steps[step].named_columns()
+        yield from ((own, Expression(Name(name))) for name in names if name in study.data[own])
     for mention in mentions(study.spec.steps[step], place):
         name, text = mention.owner.data if mention.owner else study.data_of(place), mention.text
         if name and isinstance(text, Formula | Terms):
@@ -93,4 +109,6 @@ def _values(study: Study, results: Results, name: str) -> dict[str, object]:
     values |= {"result": results.steps[name], "data": study.data_of(("steps", name))}
     if dataset := study.data.get(str(values["data"])):
         values |= {"lag_structure": partial(lag_structure, dataset), "ancestry": partial(ancestry, dataset)}
+        values |= {"loaded": set(dataset.names_in_use()), "own_series": partial(own_series, dataset)}
+        values |= {"data_of": lambda step: study.data_of(("steps", step))}
     return values

@@ -11,7 +11,7 @@ from estimation.data.dataset import Dataset, Variable
 from estimation.runs.inputs import InputFile, frame_options
 from estimation.spec.expressions import Expression
 from estimation.spec.files import FileOptions, UnitOptions
-from estimation.spec.syntax import is_seasonally_adjusted
+from estimation.spec.syntax import Name, is_seasonally_adjusted
 
 _PLAIN_PERIOD = re.compile(r"\d{4}(Q[1-4]|-\d\d(-\d\d)?)?")
 
@@ -27,6 +27,12 @@ class Source:
     """The joined data set that holds each other name."""
     adjusts: bool = False
     """Whether any series is seasonally adjusted."""
+
+    @property
+    def carried(self) -> dict[str, Expression]:
+        """The variables that follow a scenario's paths. A seasonal adjustment would need the whole future."""
+        variables = self.dataset.options.variables
+        return {name: each for name, each in variables.items() if not is_seasonally_adjusted(each.tree)}
 
     @property
     def paths(self) -> list[tuple[str, str]]:
@@ -96,3 +102,19 @@ def ancestry(dataset: Dataset, terms: Iterable[Expression]) -> dict[str, Express
             found[name] = definition
             wanted.update(inputs)
     return dict(reversed(found.items()))
+
+
+def own_series(dataset: Dataset, expressions: Iterable[Expression]) -> list[str]:
+    """The names behind these expressions that are made of a panel's own columns alone, outermost first."""
+    found, waiting = [], [name for each in expressions for name in each.names]
+    for name in waiting:  # The list grows as inputs are found.
+        variable = dataset.variable(name)
+        if all(column.owner.units for column in variable.columns()):
+            found.append(str(name))
+        else:
+            waiting += [
+                Expression(Name(used))
+                for used, each in variable.inputs.items()
+                if dataset.variable(used) is each and used not in waiting
+            ]
+    return list(dict.fromkeys(found))

@@ -35,6 +35,10 @@ def likeness(path: str, theirs: bytes, ours: bytes) -> Likeness:
         return Likeness.SAME if _same_drawing(theirs, ours) else Likeness.OTHER_LAYOUT
     if suffix == ".xlsx":
         return Likeness.SAME if _same_members(theirs, ours) else Likeness.OTHER_LAYOUT
+    if suffix == ".docx":
+        if _same_members(theirs, ours):
+            return Likeness.SAME
+        return Likeness.UNKNOWN if _same_members(theirs, ours, but=".png") else Likeness.OTHER_LAYOUT
     their_parts, our_parts = _IMAGE.split(theirs), _IMAGE.split(ours)
     if their_parts[::2] != our_parts[::2]:
         return Likeness.OTHER_TEXT
@@ -67,11 +71,18 @@ def _renumbered(svg: bytes) -> bytes:
     return _SVG_ID.sub(lambda found: ids.setdefault(found[0], b"id%d" % len(ids)), svg)
 
 
-def _same_members(theirs: bytes, ours: bytes) -> bool:
+def _same_members(theirs: bytes, ours: bytes, but: str | tuple[()] = ()) -> bool:
     """Sizes are compared first, so that nothing larger than our own file's parts is unpacked."""
     try:
         with zipfile.ZipFile(io.BytesIO(theirs)) as first, zipfile.ZipFile(io.BytesIO(ours)) as second:
-            sizes = [[(each.filename, each.file_size) for each in one.infolist()] for one in (first, second)]
+            sizes = [
+                [
+                    (each.filename, each.file_size)
+                    for each in one.infolist()
+                    if not each.filename.endswith(but)
+                ]
+                for one in (first, second)
+            ]
             return sizes[0] == sizes[1] and all(first.read(name) == second.read(name) for name, _ in sizes[1])
     except Exception:  # zipfile and its decompressors raise errors of many types.
         return False

@@ -23,7 +23,13 @@ data:
     collapse: {data: large, series: {npl: "unit_weighted_mean(npl_ratio, loans)", size: unit_mean(share)}}
     variables: {last: npl * (quarter() == 4)}
   one: {entity: bank, time: quarter, where: {bank: first}, variables: {smooth: sa_stl(loans)}}
+  sheets:
+    entity: bank
+    time: quarter
+    join: macro
+    variables: {loans_all: loans, assets: 1.5 * loans, rwa: loans, capital: (0.07 + 0.05 * unit_rank(loans)) * loans, allowance: 0.02 * loans}
 scenarios:
+  slump: {data: macro, values: {rise: [0, -2, -3, 1], unemployment: [5, 7, 8, 8], cpi: last, policy_rate: last}}
   flat: {data: macro, values: {oil_price: last, cpi: last}, horizon: 3}
   fixed: {data: macro, values: {oil: last, gdp: last}, horizon: 3}
 steps:
@@ -77,3 +83,33 @@ steps:
       ccemg: {average_lags: 1}
       halves: {method: mg, jackknife: true}
   pretests: {kind: panel_tests, data: banks, series: [y], tests: [cd]}
+  search:
+    kind: model_search
+    data: macro
+    formula: chargeoff_ratio ~ lag(chargeoff_ratio, 1:2)
+    drivers: {rise: negative, unemployment: any, diff(unemployment): positive, policy_rate: {sign: any, lags: 1}}
+    lags: [0, 2]
+    required: rise
+    groups: [[unemployment, diff(unemployment)]]
+    max_p_value: 0.5
+    weights: aic
+    seasonal: true
+    sample: {start: 1992, exclude: {start: 2001, end: 2001Q2}}
+    scenarios: slump
+    horizon: 4
+  windowed: {kind: panel, data: banks, formula: "y ~ lag(y, 1:2) + rise + x", estimators: [fe, pols], sample: {end: 2017, exclude: {start: 2003, end: 2003}}}
+  ahead: {kind: npl_projection, data: banks, model: windowed, estimator: fe, scenarios: slump, horizon: 3, anchor: first, regressors: {x: {move_with: rise / 100}}}
+  pooled_ahead: {kind: npl_projection, data: banks, model: windowed, estimator: pols, scenarios: slump, horizon: 3, anchor: always, regressors: {x: last}}
+  capital:
+    kind: capital_projection
+    data: sheets
+    scenarios: slump
+    horizon: 3
+    models: search
+    portfolios: {all: {chargeoff_rate: chargeoff_ratio / 100 + npl_ratio / 1000, growth: rise / 400}}
+    revenue_rate: 0.02
+    other_loss_rate: 0.001
+    growth: 0.01
+    tax_rate: 0.3
+    retention: 0.4
+    release_above: 1.2

@@ -44,11 +44,14 @@ def reviewed(tmp_path_factory):
     banks = pd.read_csv(DATA / "simulated_banks.csv")
     names = banks["bank"].unique()[:8]
     one = banks[banks["bank"] == names[0]].assign(bank="first")
-    with_gaps = banks[banks["bank"].isin(names)].sample(frac=0.95, random_state=0)
+    chosen = banks[banks["bank"].isin(names)]
+    is_recent = chosen["quarter"] >= "2019"  # Projections start from these rows.
+    with_gaps = pd.concat([chosen[~is_recent].sample(frac=0.95, random_state=0), chosen[is_recent]])
     frames = {
         "macro": pd.read_csv(DATA / "us_banking.csv"),
         "banks": with_gaps,
         "large": with_gaps,
+        "sheets": with_gaps,
         "one": one,
     }
     spec = Path(__file__).with_name("review.yaml")
@@ -59,7 +62,7 @@ def test_every_recipe_agrees(reviewed):
     verdicts = {row[0]: row[-1] for row in rows_of(reviewed, 7)}
     assert verdicts.pop("pretests") == "not reviewed"
     assert verdicts == dict.fromkeys(verdicts, "agrees")
-    assert len(verdicts) == 28
+    assert len(verdicts) == 33
     assert re.match(r"<p><b>\d,\d{3} values were compared: all are within", summary_of(reviewed))
 
 

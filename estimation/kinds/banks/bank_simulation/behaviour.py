@@ -23,7 +23,10 @@ FAILED_BANKS_GAIN_FUNDING = FindingType(
     "failed_banks_gain_funding", "Banks attract funding after they default."
 )
 FUNDING_OUTRUNS_CREDIT = FindingType(
-    "funding_outruns_credit", "The feedback gives banks funding that they cannot lend."
+    "funding_outruns_credit",
+    "The feedback gives banks funding that they cannot lend.",
+    upshot="To match the scenario's credit, banks are given funding that they cannot lend. They hold it as "
+    "cash, which overstates their liquidity.",
 )
 SALES_CANNOT_HELP = FindingType(
     "sales_cannot_help", "Trading securities carry no risk weight, so no bank sells."

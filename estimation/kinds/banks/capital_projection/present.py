@@ -18,6 +18,7 @@ _DEFINITIONS = (
     "The leverage ratio is capital over total assets, or over the data's exposure. The cumulative loss "
     "rate is net charge-offs since the opening, over opening loans."
 )
+lead = banks.lead
 
 
 def headline(view: StepView) -> Table:

@@ -21,6 +21,7 @@ from estimation.kinds.banks.shared.options import Share
 from estimation.kinds.banks.shared.positions import Positions
 from estimation.kinds.banks.shared.rows import by_period
 from estimation.kinds.banks.shared.step import CAPITAL_STEP_FINDINGS, BankResults, CapitalStep
+from estimation.kinds.timeseries.shared.equation import EquationName
 from estimation.maths.numerics.arrays import Floats, lagged
 from estimation.maths.stress.accounts import ratio
 from estimation.maths.stress.capital_projection import (
@@ -33,12 +34,12 @@ from estimation.maths.stress.capital_projection import (
 from estimation.results import Finding
 from estimation.spec.expressions import Expression, Fraction, SignedFraction
 from estimation.spec.options import Lags, Text
-from estimation.steps.base import Context, Table
+from estimation.steps.base import Context, Step, Table
 from estimation.steps.overlays import OVERLAY_FINDINGS, Adjustable
 from estimation.steps.sanity import SCENARIO_TERM_LOST
 
 
-class CapitalProjection(Adjustable, CapitalStep):
+class CapitalProjection(CapitalStep, Adjustable):
     """Charge-offs, revenue and other losses, carried through an allowance, tax and dividends to capital.
 
     Each line is an expression. It may name a series that `models` project, one that a scenario gives, or a
@@ -52,6 +53,8 @@ class CapitalProjection(Adjustable, CapitalStep):
         SCENARIO_TERM_LOST,
         *OVERLAY_FINDINGS,
     )
+
+    recipe_projects = True
 
     models: LineModels = []
     """The steps whose projections the lines use. A panel's terms may use those listed before it."""
@@ -109,6 +112,22 @@ class CapitalProjection(Adjustable, CapitalStep):
         accounts = {name: each.accounts for name, each in paths.items()}
         tables = {"portfolios": self._portfolio_rows(positions, paths)}
         return BankResults(positions, accounts, tables, findings)
+
+    def named_columns(self) -> list[str]:
+        return [
+            *(f"loans_{name}" for name in self.portfolios),
+            "assets",
+            "rwa",
+            "capital",
+            "allowance",
+            "exposure",
+            "market_risk",
+        ]
+
+    def beyond_recipe(self, steps: Mapping[str, Step]) -> str | None:
+        if not all(issubclass(steps[each.model].answers_to, EquationName) for each in self.models):
+            return "Lines from a panel, a forecast or a system of equations have no second implementation."
+        return super().beyond_recipe(steps)
 
     def trials(self, positions: Positions) -> Iterator[Trial]:
         yield from unstated(self, tax_rate=Fraction("0.25"))

@@ -17,7 +17,7 @@ from estimation.words import listing, percent
 _FLOWS = {"provisions": "Change in provisions", "writeoffs": "Write-offs"}
 
 
-headline = banks.headline
+headline, lead = banks.headline, banks.lead
 
 
 def present(view: StepView) -> list[Block]:

@@ -18,7 +18,7 @@ _SOURCES = {
 """Each one's name, and the sign of its effect on earnings."""
 
 
-headline = banks.headline
+headline, lead = banks.headline, banks.lead
 
 
 def present(view: StepView) -> list[Block]:

@@ -15,7 +15,7 @@ _RISKS = {"market": "Market risk", "credit": "Credit risk"}
 _FLOWS = {"provisions": "Provision expense", "market_risk": "Market risk"}
 
 
-headline = banks.headline
+headline, lead = banks.headline, banks.lead
 
 
 def present(view: StepView) -> list[Block]:

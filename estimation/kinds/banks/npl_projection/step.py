@@ -44,13 +44,14 @@ BANKS_WITHOUT_LOANS = FindingType(
 ESTIMATOR_LEFT_OUT = FindingType("estimator_left_out", "It cannot project every bank, so it is not compared.")
 
 
-class NplProjection(ForwardRules, Adjustable, BankStep):
+class NplProjection(ForwardRules, BankStep, Adjustable):
     """Each bank's NPL ratio under each scenario, from a panel model, and their mean weighted by loans.
 
     The system's path under the model's other estimators is shown beside it.
     """
 
     answers_to = ProjectionName
+    recipe_projects = True
     shared_findings = (
         BANKS_LEFT,
         NPL_ABOVE_LOANS,

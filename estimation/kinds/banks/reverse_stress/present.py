@@ -7,7 +7,7 @@ from estimation.kinds.banks.shared import present as banks
 from estimation.kinds.banks.shared.present import wording
 from estimation.kinds.banks.shared.present.wording import EARNINGS_FLOWS
 from estimation.report import charts, numbers
-from estimation.report.blocks import Block, Canvas, Cell, Figure, Paragraph, Table
+from estimation.report.blocks import LEAD_HEIGHT, Block, Canvas, Cell, Figure, Lead, Paragraph, Table
 from estimation.report.tabulation import tabulate, under
 from estimation.report.view import Row, StepView, Value
 from estimation.words import count, percent
@@ -20,12 +20,17 @@ _MARKS: dict[Value, tuple[str, str]] = {
 }
 
 
-def headline(view: StepView) -> Block:
-    return Paragraph(_answer(view))
+def lead(view: StepView) -> Lead:
+    chart = [replace(each, height=LEAD_HEIGHT) for each in _frontier_figure(view)]
+    return Lead(_answer(view), next(iter(chart), None), 2)
+
+
+def aside(view: StepView) -> str:
+    return _answer(view).partition(" Over the ")[0].replace("Reverse stress test. If", "In reverse: if")
 
 
 def present(view: StepView) -> list[Block]:
-    blocks = [Paragraph(_answer(view)), _frontier_table(view), *_frontier_figure(view)]
+    blocks: list[Block] = [Paragraph(_answer(view)), _frontier_table(view), *_frontier_figure(view)]
     if not view.table("system").where(scenario=_SCENARIO):
         return blocks
     alone = _without_other_scenarios(view)
@@ -134,7 +139,7 @@ def _frontier_table(view: StepView) -> Table:
     )
 
 
-def _frontier_figure(view: StepView) -> list[Block]:
+def _frontier_figure(view: StepView) -> list[Figure]:
     frontier = view.table("frontier")
     if sum(row["npl_growth"] is not None for row in frontier) < 2:
         return []

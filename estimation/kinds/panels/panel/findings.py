@@ -30,13 +30,25 @@ from estimation.words import listing, p_value_text
 COMMON_REGRESSORS = FindingType(
     "common_regressors", "The unobserved factor is taken as uncorrelated with them."
 )
-DOMINANT_UNIT = FindingType("dominant_unit", "One unit makes most of the variance of a mean-group effect.")
-DYNAMIC_BIAS = FindingType("dynamic_bias", "A lagged dependent variable biases the estimated persistence.")
+DOMINANT_UNIT = FindingType(
+    "dominant_unit",
+    "One unit makes most of the variance of a mean-group effect.",
+    upshot="A single unit accounts for most of the uncertainty of an average effect.",
+)
+DYNAMIC_BIAS = FindingType(
+    "dynamic_bias",
+    "A lagged dependent variable biases the estimated persistence.",
+    upshot="With samples of this length, some estimators understate how long a shock lasts, and so "
+    "understate stress.",
+)
 EFFECTS_INCOMPLETE = FindingType(
     "effects_incomplete", "Long-run effects leave out some of the feedback.", "Incomplete effects"
 )
 HAUSMAN_REJECTS = FindingType(
-    "hausman_rejects", "RE differs from FE, or PMG's long run from MG's.", "Hausman test rejects"
+    "hausman_rejects",
+    "RE differs from FE, or PMG's long run from MG's.",
+    "Hausman test rejects",
+    upshot="A test rejects the assumption behind the pooled estimates, so they may be biased.",
 )
 RANDOM_EFFECTS_DYNAMIC = FindingType(
     "random_effects_dynamic",

@@ -16,11 +16,20 @@ from estimation.steps.lag_structure import lag_structure, shortest_own_lag
 from estimation.words import count, listing
 
 HANSEN_IMPLAUSIBLE = FindingType(
-    "hansen_implausible", "Its p-value is above 0.9: the test has lost power.", "Implausible Hansen test"
+    "hansen_implausible",
+    "Its p-value is above 0.9: the test has lost power.",
+    "Implausible Hansen test",
+    upshot="The test of GMM's instruments is too weak here to detect a fault.",
 )
-INSTRUMENTS_REJECTED = FindingType("instruments_rejected", "A test rejects the validity of the instruments.")
+INSTRUMENTS_REJECTED = FindingType(
+    "instruments_rejected",
+    "A test rejects the validity of the instruments.",
+    upshot="A test rejects GMM's instruments, so the GMM estimates may be biased.",
+)
 INVALID_INSTRUMENT = FindingType(
-    "invalid_instrument", "An instrument is correlated with the errors by construction."
+    "invalid_instrument",
+    "An instrument is correlated with the errors by construction.",
+    upshot="GMM uses an instrument that cannot be valid, so its estimates are biased.",
 )
 OWN_INSTRUMENT = FindingType(
     "own_instrument",
@@ -28,9 +37,17 @@ OWN_INSTRUMENT = FindingType(
     "Constant regressor",
 )
 OUTSIDE_CREDIBLE_RANGE = FindingType(
-    "outside_credible_range", "GMM persistence is not between FE and POLS.", "Outside the credible range"
+    "outside_credible_range",
+    "GMM persistence is not between FE and POLS.",
+    "Outside the credible range",
+    upshot="GMM's estimate of how long shocks last lies outside the range that simpler estimators allow, "
+    "so it is doubtful.",
 )
-TOO_MANY_INSTRUMENTS = FindingType("too_many_instruments", "GMM has more instruments than groups.")
+TOO_MANY_INSTRUMENTS = FindingType(
+    "too_many_instruments",
+    "GMM has more instruments than groups.",
+    upshot="GMM has more instruments than units, which biases it and weakens its tests.",
+)
 
 IMPLAUSIBLE_HANSEN = 0.9
 _REPLACE = "Replace the invalid instrument first, which can cause this."

@@ -24,14 +24,21 @@ from estimation.spec.expressions import Expression
 from estimation.steps.findings import near_identity_findings, overstated_findings
 from estimation.words import count, listing
 
-FEW_CLUSTERS = FindingType("few_clusters", "Clustered standard errors rest on few groups.")
+FEW_CLUSTERS = FindingType(
+    "few_clusters",
+    "Clustered standard errors rest on few groups.",
+    upshot="The standard errors rest on few groups, so effects may look more certain than they are.",
+)
 NEARLY_COMMON = FindingType(
     "nearly_common",
     "Time effects or the factor's proxies absorb most of a regressor.",
     "Nearly common regressor",
 )
 SHARED_WITHIN_GROUPS = FindingType(
-    "shared_within_groups", "Groups of units share a regressor, and the standard errors ignore that."
+    "shared_within_groups",
+    "Groups of units share a regressor, and the standard errors ignore that.",
+    upshot="Groups of units share a regressor, and the standard errors ignore that. Its effect may look "
+    "more certain than it is.",
 )
 
 ENOUGH_CLUSTERS = 15

@@ -13,7 +13,7 @@ from estimation.kinds.panels.shared.rounding import ROUNDING_REMOVED
 from estimation.kinds.panels.shared.specification import specification
 from estimation.maths.panel.unit_design import TREND
 from estimation.spec.expressions import Expression, Formula
-from estimation.steps.base import Context, Output, PanelStep, each_that_runs, rows_of
+from estimation.steps.base import Context, Output, PanelStep, Step, each_that_runs, rows_of
 from estimation.steps.findings import NEAR_IDENTITY, STD_ERRORS_TOO_SMALL
 from estimation.steps.window import PERIODS_LEFT_OUT, Fits, window_findings
 
@@ -32,6 +32,9 @@ class Panel(Fits, PanelStep):
     """A list of methods, or a mapping from each column's label to its options. The methods are `pols`, `fe`,
     `re`, `dgmm`, `sgmm`, `mg`, `amg`, `amg_i`, `ccemg`, `ccep` and `pmg`. If one cannot be fitted, the others
     are."""
+
+    def beyond_recipe(self, steps: Mapping[str, Step]) -> str | None:
+        return None
 
     def run(self, context: Context) -> Output:
         dataset = context.data[self.data]

@@ -24,7 +24,9 @@ from estimation.steps.findings import ROWS_DROPPED, SHORT_SAMPLE
 from estimation.words import count, listing, percent
 
 COINTEGRATION_NOT_FOUND = FindingType(
-    "cointegration_not_found", "No test rejects the absence of error correction."
+    "cointegration_not_found",
+    "No test rejects the absence of error correction.",
+    upshot="The tests find no long-run relation, so long-run effects may be spurious.",
 )
 COINTEGRATION_TESTS_DISAGREE = FindingType(
     "cointegration_tests_disagree", "Only some of the four tests reject."

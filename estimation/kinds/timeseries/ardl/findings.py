@@ -15,7 +15,10 @@ from estimation.spec.expressions import Expression
 from estimation.words import listing, p_value_text, percent
 
 BOUNDS_INCONCLUSIVE = FindingType(
-    "bounds_inconclusive", "A statistic lies between its bounds.", "Bounds tests inconclusive"
+    "bounds_inconclusive",
+    "A statistic lies between its bounds.",
+    "Bounds tests inconclusive",
+    upshot="The tests cannot tell whether the series are related in the long run.",
 )
 DRIVERS_NOT_IN_LONG_RUN = FindingType(
     "drivers_not_in_long_run",
@@ -26,7 +29,10 @@ INTEGRATED_TWICE = FindingType(
     "integrated_twice", "A series may be I(2), which the bounds do not cover.", "Series may be I(2)"
 )
 NO_LONG_RUN_RELATION = FindingType(
-    "no_long_run_relation", "The bounds tests find no relation in levels.", "No long-run relation"
+    "no_long_run_relation",
+    "The bounds tests find no relation in levels.",
+    "No long-run relation",
+    upshot="The tests find no long-run relation, so the long-run effects should not be used.",
 )
 _FEW_TO_CHOOSE_LAGS = 150
 _PLAINLY_STATIONARY = 0.6

@@ -26,8 +26,17 @@ from estimation.steps.base import Context, Output, Step
 from estimation.steps.findings import RESIDUAL_AUTOCORRELATION, TEST_NOT_APPLICABLE
 from estimation.words import listing, p_value_text
 
-RESIDUAL_HETEROSKEDASTICITY = FindingType("residual_heteroskedasticity", "The residuals' variance changes.")
-RESIDUALS_NOT_NORMAL = FindingType("residuals_not_normal", "A test rejects normal residuals.")
+RESIDUAL_HETEROSKEDASTICITY = FindingType(
+    "residual_heteroskedasticity",
+    "The residuals' variance changes.",
+    upshot="The size of the model's errors changes over time, so its intervals may be too narrow in a "
+    "crisis.",
+)
+RESIDUALS_NOT_NORMAL = FindingType(
+    "residuals_not_normal",
+    "A test rejects normal residuals.",
+    upshot="The model's errors are not normally distributed, so its intervals are approximate.",
+)
 
 Outcomes = list[tuple[int | None, HypothesisTest]]
 """Each test with its lag."""

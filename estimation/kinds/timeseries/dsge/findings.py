@@ -14,19 +14,29 @@ from estimation.maths.dsge.state_space import Filtered
 from estimation.steps.findings import SHORT_SAMPLE
 from estimation.words import count, listing, percent
 
-CHAINS_NOT_CONVERGED = FindingType("chains_not_converged", "The Markov chains disagree, by split R-hat.")
+CHAINS_NOT_CONVERGED = FindingType(
+    "chains_not_converged",
+    "The Markov chains disagree, by split R-hat.",
+    upshot="The sampler has not settled, so the estimates could change in a longer run.",
+)
 FEW_EFFECTIVE_DRAWS = FindingType("few_effective_draws", "Posterior intervals would change with the seed.")
 LOW_ACCEPTANCE = FindingType("low_acceptance", "A Markov chain was stuck for long spells.")
 MODE_AT_BOUND = FindingType(
     "mode_at_bound", "A bound, and not the data, sets an estimate.", "Mode at a bound"
 )
-MODE_NOT_FOUND = FindingType("mode_not_found", "The search did not stop at a smooth maximum.")
+MODE_NOT_FOUND = FindingType(
+    "mode_not_found",
+    "The search did not stop at a smooth maximum.",
+    upshot="The search for the best parameters did not finish, so the estimates are unreliable.",
+)
 MODEL_MISFITS = FindingType("model_misfits", "One-step errors are far from the size that the model expects.")
 OUTSIDE_PRIOR = FindingType(
     "outside_prior", "The priors rule out some parameters' values.", "Outside the prior"
 )
 POSTERIOR_NOT_SAMPLED = FindingType(
-    "posterior_not_sampled", "There are no chains, so convergence is not known."
+    "posterior_not_sampled",
+    "There are no chains, so convergence is not known.",
+    upshot="The parameters' uncertainty was not simulated, so the estimates are not known to be stable.",
 )
 SEVERAL_MODES = FindingType("several_modes", "Searches from different starts ended at different modes.")
 

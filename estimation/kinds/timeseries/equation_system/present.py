@@ -1,13 +1,15 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from estimation.kinds.timeseries.shared.present.fans import fan_figure, paths_table
+from estimation.kinds.timeseries.shared.present.fans import fan_figure, fan_lead, paths_table
 from estimation.report import numbers
 from estimation.report.blocks import Block, Cell, Group, Span, Table
 from estimation.report.view import Row, Rows, StepView, Value
 from estimation.words import count, listing
 
 _ROLES = {"macro": "Macro block", "equation": "Regression", "identity": "Identity"}
+
+lead = fan_lead
 
 
 def present(view: StepView) -> list[Block]:

@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 from itertools import compress
 
-from estimation.kinds.timeseries.shared.present.fans import fan_figure, paths_table, scenarios_shown
+from estimation.kinds.timeseries.shared.present.fans import fan_figure, fan_lead, paths_table, scenarios_shown
 from estimation.report import numbers
 from estimation.report.blocks import Block, Cell, Group, Table
 from estimation.report.view import Rows, StepView, Value
@@ -9,6 +9,7 @@ from estimation.words import listing
 
 _MOST_LINES = 16
 """A longer table of forecasts goes to the supplement, and leaves the figure to speak."""
+lead = fan_lead
 
 
 def side_by_side(views: Sequence[StepView]) -> list[Block]:

@@ -72,10 +72,12 @@ class ForecastStep(Adjustable):
     and the choice of model. The second is for a `regression`, and is the default for a `model_search`."""
 
     def beyond_recipe(self, steps: Mapping[str, Step]) -> str | None:
-        if self.overlays:
-            return "A forecast with overlays has no second implementation."
         is_equation = issubclass(steps[self.model].answers_to, EquationName)
-        return "The forecast of a single equation has no second implementation." if is_equation else None
+        return (
+            "The forecast of a single equation has no second implementation."
+            if is_equation
+            else super().beyond_recipe(steps)
+        )
 
     def run(self, context: Context) -> Output:
         coverage, model = self.coverage or 1 - context.significance, context.outputs[self.model].model

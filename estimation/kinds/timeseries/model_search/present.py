@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 
 from estimation.report import charts, numbers
-from estimation.report.blocks import Block, Canvas, Cell, Figure, Group, Span, Table
-from estimation.report.view import Row, StepView, Value
-from estimation.words import listing
+from estimation.report.blocks import LEAD_HEIGHT, Block, Canvas, Cell, Figure, Group, Lead, Span, Table
+from estimation.report.view import Row, Rows, StepView, Value
+from estimation.words import count, listing
 
 _RULES = {
     "collinear": "Collinear terms",
@@ -26,6 +26,30 @@ _WEIGHTS = {
     "out_of_sample": "follow the likelihood of one-step forecast errors out of sample",
 }
 _SIGNS = {"positive": "+", "negative": "−", "any": "any"}
+
+
+def lead(view: StepView) -> Lead:
+    statistics = view.statistics
+    tried = f"{count(int(statistics['n_candidates'] or 0), 'model')} of {view.label(statistics['dependent'])}"
+    drivers = sorted(view.table("inclusion"), key=lambda row: -float(row["probability"] or 0))[:8]
+    if not drivers:
+        return Lead(f"The search tried {tried}, and none meets its rules.", None, 1)
+    names, weights = [view.label(row["driver"]) for row in drivers], Rows(drivers).percents("probability")
+
+    def draw(canvas: Canvas) -> None:
+        axes = canvas.add_subplot(xlim=(0, 100), xlabel="Percent of the weight")
+        axes.barh(range(len(names)), weights, 0.6, tick_label=names)
+        axes.invert_yaxis()
+
+    first = listing(f"{name} ({weight:.0f}%)" for name, weight in list(zip(names, weights, strict=True))[:3])
+    text = (
+        f"The search tried {tried}, and averages the {statistics['n_admitted']:,} that meet its rules. Most "
+        f"weight is on {first}."
+    )
+    note = "A driver's weight is that of the models which hold it."
+    return Lead(
+        text, Figure(key="lead", title="The drivers' weights", note=note, draw=draw, height=LEAD_HEIGHT), 1
+    )
 
 
 def side_by_side(views: Sequence[StepView]) -> list[Block]:

@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -42,9 +42,11 @@ from estimation.maths.selection.design import SearchDesign
 from estimation.maths.selection.fits import AveragedFit
 from estimation.maths.selection.search import search_models
 from estimation.results import Finding
-from estimation.steps.base import Context, Output, Table, row
+from estimation.steps.base import Context, Output, Step, Table, row
 from estimation.steps.lag_structure import lag_structure
 from estimation.steps.window import PERIODS_LEFT_OUT, window_findings
+
+_MOST_REVIEWED = 20_000
 
 
 class ModelSearch(SearchOptions):
@@ -56,6 +58,21 @@ class ModelSearch(SearchOptions):
     default_section = "main"
     answers_to = SearchName
     model_needs_scenarios = False
+    recipe_projects, recipe_takes_panels = True, False
+
+    def beyond_recipe(self, steps: Mapping[str, Step]) -> str | None:
+        if self.n_candidates > _MOST_REVIEWED:
+            return f"Its {self.n_candidates:,} candidates are too many to fit one by one."
+        is_plain = (
+            all(each.at_once == 1 for each in self.drivers.values()) and self.weights != "out_of_sample"
+        )
+        if self.max_vif or self.residual_tests or not is_plain:
+            return (
+                "A search with 'at_once', 'max_vif', 'residual_tests' or out-of-sample weights has no second "
+                "implementation."
+            )
+        return None
+
     shared_findings = (
         PERIODS_LEFT_OUT,
         ROUNDING_REMOVED,

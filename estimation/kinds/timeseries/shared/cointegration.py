@@ -37,7 +37,10 @@ from estimation.steps.window import PERIODS_LEFT_OUT
 from estimation.words import p_value_text, percent
 
 BOOTSTRAP_DISAGREES = FindingType(
-    "bootstrap_disagrees", "The bootstrap gives another verdict than the tables."
+    "bootstrap_disagrees",
+    "The bootstrap gives another verdict than the tables.",
+    upshot="A test's verdict changes when it is simulated for a sample of this size, so that verdict is "
+    "uncertain.",
 )
 CRITICAL_VALUES_DISAGREE = FindingType(
     "critical_values_disagree", "Tables and p-values select different ranks."
@@ -48,7 +51,11 @@ CRITICAL_VALUES_DOUBTFUL = FindingType(
 EXOG_CRITICAL_VALUES = FindingType(
     "exog_critical_values", "Johansen's tables assume none.", "Exogenous terms and critical values"
 )
-RANK_NOT_SUPPORTED = FindingType("rank_not_supported", "The rank tests do not select the model's rank.")
+RANK_NOT_SUPPORTED = FindingType(
+    "rank_not_supported",
+    "The rank tests do not select the model's rank.",
+    upshot="The tests find another number of long-run relations than the model assumes.",
+)
 RANK_TESTS_DISAGREE = FindingType("rank_tests_disagree", "The trace and maximum-eigenvalue tests differ.")
 
 

@@ -42,7 +42,9 @@ PERIOD_FITTED_EXACTLY = FindingType(
 
 
 SPURIOUS_REGRESSION = FindingType(
-    "spurious_regression", "The series are integrated, and so are the residuals."
+    "spurious_regression",
+    "The series are integrated, and so are the residuals.",
+    upshot="The series may only share a trend, so the estimated relation may not be real.",
 )
 EQUATION_FINDINGS = (
     LONG_RUN_UNDEFINED,

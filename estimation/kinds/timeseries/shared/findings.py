@@ -19,6 +19,7 @@ TEST_REJECTS_TOO_OFTEN = FindingType(
     "test_rejects_too_often",
     "A rejection is by a test that is too ready to reject in such a sample.",
     "Doubtful rejection",
+    upshot="A test's rejection is doubtful, since that test rejects too readily in such a sample.",
 )
 SAMPLE_TRIMMED = FindingType("sample_trimmed", "Periods with missing values were cut from the ends.")
 

@@ -26,7 +26,9 @@ from estimation.steps.base import Context, Output, Step, row
 from estimation.words import listing, p_value_text
 
 RESTRICTIONS_REJECTED = FindingType(
-    "restrictions_rejected", "A test rejects the restrictions on the relations."
+    "restrictions_rejected",
+    "A test rejects the restrictions on the relations.",
+    upshot="The data reject the restrictions that the model imposes on the long run.",
 )
 
 

@@ -26,7 +26,11 @@ from estimation.spec.options import Horizon, Many, Options, PositiveLags, Some
 from estimation.steps.base import Context, Output, Table, row
 from estimation.words import count, listing, p_value_text
 
-NO_MODEL_PASSES = FindingType("no_model_passes", "No candidate of a search meets its requirements.")
+NO_MODEL_PASSES = FindingType(
+    "no_model_passes",
+    "No candidate of a search meets its requirements.",
+    upshot="No model that the search tried passes every test of its errors. The nearest miss is used.",
+)
 PERCENTAGE_ERRORS_UNDEFINED = FindingType(
     "percentage_errors_undefined", "Actual values leave them undefined.", "No percentage errors"
 )

@@ -10,14 +10,30 @@ from estimation.maths.validation.accuracy import covers_too_little
 from estimation.steps.findings import TEST_NOT_APPLICABLE
 from estimation.words import count, listing, percent
 
-CRISIS_MISSED = FindingType("crisis_missed", "The intervals hold under half of a held-out crisis.")
+CRISIS_MISSED = FindingType(
+    "crisis_missed",
+    "The intervals hold under half of a held-out crisis.",
+    upshot="Fitted only on data from before the held-out crisis, the model misses most of what then "
+    "happened. It may understate a new crisis.",
+    out_of_sample=True,
+)
 LOSES_TO_BENCHMARK = FindingType(
-    "loses_to_benchmark", "A naive forecast does better than the model.", "Loses to a benchmark"
+    "loses_to_benchmark",
+    "A naive forecast does better than the model.",
+    "Loses to a benchmark",
+    upshot="Out of sample, a naive forecast was more accurate than the model.",
+    out_of_sample=True,
 )
 OUTCOMES_NOT_FORECAST = FindingType(
     "outcomes_not_forecast", "A backtest leaves out outcomes with no forecast."
 )
-POOR_COVERAGE = FindingType("poor_coverage", "A backtest's intervals hold too few outcomes.")
+POOR_COVERAGE = FindingType(
+    "poor_coverage",
+    "A backtest's intervals hold too few outcomes.",
+    upshot="In the backtest, outcomes fell outside the forecast intervals too often. The intervals "
+    "understate the uncertainty.",
+    out_of_sample=True,
+)
 
 BENCHMARK_NAMES = {"random_walk": "a random walk", "ar1": "an AR(1)"}
 

@@ -3,12 +3,39 @@ from collections.abc import Iterator, Sequence
 from estimation.kinds.validation.shared.present import ShownEquation, either, equations, small_multiples
 from estimation.report import charts, numbers
 from estimation.report.blocks import Axes, Block, Cell, Group, Span, Table
+from estimation.report.breaches import Told
 from estimation.report.view import Row, Rows, StepView
 from estimation.words import count, percent
 
 BENCHMARKS = {"random_walk": "Random walk", "ar1": "AR(1)"}
 _ANCHORS: dict[object, str] = {"first": "the first forecast", "always": "every forecast"}
 ERRORS = {"rmse": "RMSE", "mae": "MAE", "bias": "Bias"}
+
+_BENCHMARKS = {
+    "rmse_ratio_random_walk": "that of a forecast of no change",
+    "rmse_ratio_ar1": "that of an AR(1)",
+}
+
+
+def breach(view: StepView, table: str, row: Row, column: str) -> Told | None:
+    """A check's failing row in words."""
+    if table != "accuracy":
+        return None
+    value, ahead = float(row[column] or 0), f"{count(int(row['horizon'] or 0), view.period)} ahead"
+    if column == "coverage":
+        nominal = percent(view.table("statistics").floats("nominal_coverage")[0])
+        text = f"In the backtest, {ahead}, the {nominal} intervals held only {value:.0%} of the outcomes."
+        return (
+            Told("Poor coverage", text, "poor_coverage")
+            if value < view.table("statistics").floats("nominal_coverage")[0]
+            else None
+        )
+    if column in _BENCHMARKS and value > 1:
+        is_one = len(view.table("accuracy").distinct("estimator")) == 1
+        whose = "the model's forecast error" if is_one else f"the forecast error of {row['estimator']}"
+        text = f"In the backtest, {ahead}, {whose} was {value - 1:.0%} larger than {_BENCHMARKS[column]}."
+        return Told("Loses to a benchmark", text, "loses_to_benchmark")
+    return None
 
 
 def side_by_side(views: Sequence[StepView]) -> list[Block]:
@@ -52,11 +79,10 @@ def _accuracy(views: Sequence[StepView], rolled: Sequence[ShownEquation]) -> Tab
         columns=["Horizon", "Forecasts", *ERRORS.values(), *["Ratio", "p-value"] * 2, "Coverage (%)"],
         spans=[Span("", 5), *(Span(name, 2) for name in BENCHMARKS.values())],
         body=[Group([cells(each, row) for row in each.table("accuracy")], each.name) for each in rolled],
-        note=f"{_method(views)} Bias is the mean of forecast less outcome. A ratio is the model's RMSE over "
-        "that of the benchmark, fitted at the same origins; below 1 the model is better. P-values are from "
-        "the two-sided Diebold-Mariano test of equal mean squared error, with the Harvey-Leybourne-Newbold "
-        f"correction. {_panel_method(rolled)}Coverage is the share of outcomes within {_nominal(views)} "
-        f"intervals that assume normal errors and known coefficients. {numbers.STARS_NOTE}",
+        note=f"{_method(views)} Bias is forecast − outcome. A ratio is the model's RMSE / the benchmark's. "
+        "P-values are of the two-sided Diebold-Mariano test (Harvey-Leybourne-Newbold). "
+        f"{_panel_method(rolled)}Coverage is of {_nominal(views)} intervals, with normal errors and known "
+        f"coefficients. {numbers.STARS_NOTE}",
     )
 
 
@@ -163,7 +189,7 @@ def _anchors(views: Sequence[StepView]) -> str:
 def _method(views: Sequence[StepView]) -> str:
     origins = either(f"{row['first_origin']} to {row['last_origin']}" for row in _statistics(views))
     text = (
-        f"The model is refitted at each origin from {origins}, on all data up to it, and its own forecasts "
+        f"The model is refitted at each origin from {origins}, and its own forecasts "
         f"feed its lags.{_realised(views)}"
     )
     text += _anchors(views)

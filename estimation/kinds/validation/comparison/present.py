@@ -18,6 +18,20 @@ def headline(view: StepView) -> Table:
     return replace(_totals(view, totals.having(lambda row: row["n_banks"]) or totals), key="headline")
 
 
+def aside(view: StepView) -> str:
+    """The first and the last of the figures, under the last scenario."""
+    rows = view.table("totals").grouped("scenario")[-1].having(lambda row: row["difference"] is not None).rows
+
+    def pair(row: Row) -> str:
+        ours, theirs = (
+            f"{cell}{'%' * _is_fraction(view, row['figure'])}" for cell in _cells(view, row, "ours", "theirs")
+        )
+        return f"{row['figure']} {theirs} (ours {ours})"
+
+    figures = "; ".join(dict.fromkeys(map(pair, [*rows[:1], *rows[-1:]])))
+    return f"{_other(view)}, for comparison: {figures}." if figures else ""
+
+
 def present(view: StepView) -> list[Block]:
     blocks: list[Block] = [_totals(view, view.table("totals"))]
     for name in view.table("totals").distinct("figure"):

@@ -22,7 +22,7 @@ def aside(view: StepView) -> str:
     if gap := [row for row in view.table("gap") if row["share"] is not None]:
         largest = max(gap, key=lambda row: float(row["share"] or 0))
         told.append(
-            f"The largest part of the gap to the baseline comes from: {view.label(largest['driver'])} "
+            f"The largest driver of the gap to the baseline is {view.label(largest['driver'])} "
             f"({scale.change(largest['contribution'])})."
         )
     if others := view.table("variants").having(

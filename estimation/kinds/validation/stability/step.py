@@ -20,7 +20,11 @@ from estimation.steps.base import Context, Output, Table, each_that_runs, row
 from estimation.steps.findings import TEST_NOT_APPLICABLE
 from estimation.words import listing, percent
 
-STRUCTURAL_BREAK = FindingType("structural_break", "A test rejects constant coefficients.")
+STRUCTURAL_BREAK = FindingType(
+    "structural_break",
+    "A test rejects constant coefficients.",
+    upshot="The model's coefficients have changed over time, so the past may be a poor guide.",
+)
 
 
 @dataclass(frozen=True)

@@ -52,7 +52,8 @@ def frontier_row(npl_growth, lending, digits=2):
 
 
 def answer(report):
-    return report.document.headlines[-1].block.text
+    items = (item for part in report.document.parts for item in part.items)
+    return next(item.block.text for item in items if item.kind == "paragraph")
 
 
 def slugs(report):
@@ -77,6 +78,10 @@ def test_the_first_page_gives_the_chosen_point_and_the_recent_past(report):
         "take "
         "the system's earnings to zero in 2020Q4. Over the 4 quarters to 2019Q4, loans grew by "
         f"{loans}% a quarter and NPLs by {npl}%."
+    )
+    assert (
+        f"In reverse: if loans grow by 1.2% a quarter, NPLs must grow by {needed}%"
+        in report.document.summary.result
     )
 
 

@@ -71,13 +71,13 @@ def test_the_note_stands_alone(results):
         "bandwidth 3",
         "Windmeijer",
         "lags 2 to 4 of the dependent variable and own",
-        "in (4) and (5) it is Juodis",
+        "in (4) and (5), Juodis",
     ):
         assert words in note
 
 
 def test_the_figure_names_each_variable_and_run(results):
-    ((_, figure),) = build_document(results).figures()
+    _, (_, figure) = build_document(results).figures()
     drawn = charts.export(figure, ["svg"])["svg"].decode()
     assert all(text in drawn for text in ("Growth: long run", "own: short run", "(5) AMG"))
 

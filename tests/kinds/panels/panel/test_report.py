@@ -251,7 +251,7 @@ def test_the_note_names_each_option_of_the_mean_groups():
         "(3): common correlated effects mean group, period means to lag 2.",
         "(4): fixed effects, time effects, errors clustered by unit.",
         "(1) to (3): standard errors come from the spread of the units' coefficients and, for regressors",
-        "The null of Juodis and Reese's weighted CD test",
+        "independent across units (Juodis and Reese's weighted CD)",
     ):
         assert words in note
     assert "credible" not in note
@@ -313,7 +313,7 @@ def test_many_variables_go_on_in_a_second_figure():
     extra = {f"v{at}": values for at, values in enumerate(np.random.default_rng(0).normal(size=(8, 120)))}
     frame = frame.assign(**extra)
     report = Report(run("mg", frame, f"y ~ lag(y, 1) + {' + '.join(extra)}"))
-    (first, _), (second, figure) = report.document.figures()
+    _, (first, _), (second, figure) = report.document.figures()
     titles = [[panel.title for panel in report.figure(item.slug)] for item in (first, second)]
     assert [*titles[0], *titles[1]] == [f"{name}: {run} run" for name in extra for run in ("short", "long")]
     assert (len(titles[1]), figure.title) == (2, "The spread of effects across units, continued")

@@ -33,7 +33,9 @@ def block(report, slug):
 
 
 def figures(report):
-    return {item.slug: each for item, each in report.document.figures()}
+    """Without the first page's."""
+    document = report.document
+    return {item.slug: each for item, each in document.figures() if item is not document.summary.chart}
 
 
 def slugs(report, step, part=None):

@@ -4,6 +4,7 @@ from estimation.report.blocks import Block
 from estimation.report.view import StepView
 
 _RETURNS = "ROA and ROE are the last twelve months' earnings before tax, over closing assets and equity."
+lead = banks.lead
 
 
 def headline(view: StepView) -> Block:

@@ -13,7 +13,7 @@ from estimation.kinds.banks.shared.present.npl_paths import method, path_table, 
 from estimation.report.blocks import Block, Paragraph
 from estimation.report.view import StepView
 
-headline = banks.headline
+headline, lead = banks.headline, banks.lead
 
 
 def present(view: StepView) -> list[Block]:

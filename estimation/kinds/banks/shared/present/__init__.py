@@ -5,6 +5,7 @@ A block is left out if the step lacks its rows. Only `shortfall_table` and `bank
 
 from estimation.kinds.banks.shared.present.bridge import bridge_figure, bridge_table, constant_table
 from estimation.kinds.banks.shared.present.headline import headline
+from estimation.kinds.banks.shared.present.lead import lead
 from estimation.kinds.banks.shared.present.paths import (
     counts_figure,
     paths_figure,
@@ -20,6 +21,7 @@ __all__ = [
     "constant_table",
     "counts_figure",
     "headline",
+    "lead",
     "paths_figure",
     "shortfall_table",
     "spread_figure",

@@ -6,7 +6,8 @@ from functools import partial
 
 from estimation.kinds.banks.shared.present import wording
 from estimation.report import charts, numbers
-from estimation.report.blocks import Axes, Block, Canvas, Cell, Figure, Group, Span, Table
+from estimation.report.blocks import Block, Canvas, Cell, Figure, Group, Span, Table
+from estimation.report.movements import draw_waterfall
 from estimation.report.tabulation import by_scenario, money_digits
 from estimation.report.view import Row, Rows, StepView, Value
 
@@ -75,7 +76,7 @@ def _draw(view: StepView, items: Mapping[Value, str], canvas: Canvas) -> None:
     panels = charts.panels(canvas, len(scenarios), 3)
     for position, (scenario, axes) in enumerate(zip(scenarios, panels, strict=True)):
         values = bridge.where(scenario=scenario).percents("value")
-        _draw_waterfall(axes, values, view.digits, view.scenario_colour(scenario))
+        draw_waterfall(axes, values, view.digits, view.scenario_colour(scenario))
         names = [textwrap.fill(name, 30) if position % 3 == 0 else "" for name in items.values()]
         axes.set_yticks(range(len(items)), names)
         axes.set_title(view.scenario_label(scenario))
@@ -84,25 +85,6 @@ def _draw(view: StepView, items: Mapping[Value, str], canvas: Canvas) -> None:
     width = max(right - left, 1.0)
     for axes in panels:
         axes.set_xlim(left - 0.1 * width, left + 1.3 * width)  # With room for the numbers.
-
-
-def _draw_waterfall(axes: Axes, values: list[float], digits: int, shade: str) -> None:
-    """The two ratios are points and not bars, so that the axis need not reach zero and dwarf the changes."""
-    level, last = 0.0, len(values) - 1
-    for at, value in enumerate(values):
-        if at in (0, last):
-            start = level = value
-            axes.plot(value, at, "D", color="black", markersize=5, zorder=3)
-        else:
-            start, level = level, level + value
-            axes.barh(at, value, 0.6, left=start, color=shade, alpha=0.35 if value > 0 else 1.0)
-        if at < last:
-            axes.plot([level, level], [at, at + 1], color=charts.GREY, linewidth=0.5)
-        text = str(numbers.in_percent(value / 100, digits))
-        axes.annotate(text, (max(start, level), at), xytext=(5, 0), textcoords="offset points", va="center")
-    axes.set_ylim(last + 0.5, -0.5)
-    axes.grid(visible=False, axis="y")
-    axes.tick_params(axis="y", length=0, labelcolor="black")
 
 
 def constant_table(view: StepView) -> Iterator[Block]:

@@ -1,5 +1,6 @@
 """The system over time: its ratios, the counts of banks in trouble, and the spread across banks."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -43,7 +44,7 @@ def paths_figure(
         key=key,
         title=f"The system's {_named(shown)}",
         note=f"The projection period is shaded. {_coverage(view)}",
-        draw=partial(_draw_paths, view, shown),
+        draw=partial(draw_paths, view, shown),
         height=2.8 if len(shown) == 1 else charts.grid_height(len(shown), _columns(len(shown)), 2.0),
     )
 
@@ -126,7 +127,7 @@ def draw_ratio(axes: Axes, view: StepView, name: str, history: Rows, scenarios: 
         )
 
 
-def _draw_paths(view: StepView, ratios: Sequence[str], canvas: Canvas) -> None:
+def draw_paths(view: StepView, ratios: Sequence[str], canvas: Canvas) -> None:
     system, history = view.table("system"), view.table("history")
     if len(ratios) > 2:  # In a narrow panel a long history would squeeze the projection out of sight.
         history = Rows(history.rows[-3 * len(system.distinct("period")) :])
@@ -135,6 +136,12 @@ def _draw_paths(view: StepView, ratios: Sequence[str], canvas: Canvas) -> None:
         _draw_minimum(axes, view, name)
         charts.shade_projection(axes, wording.origin(view), wording.last_period(view))
         charts.time_axis(axes)
+        if (
+            len(history) < 2 or name not in history.first()
+        ):  # A short projection alone may span no whole year.
+            periods = list(dict.fromkeys(system.texts("period")))
+            periods = periods[:: math.ceil(len(periods) * min(len(ratios), _columns(len(ratios))) / 10)]
+            axes.set_xticks(charts.years(periods), periods)
         axes.set_title(f"{RATIOS[name]}, percent")
     charts.legend(canvas)
 

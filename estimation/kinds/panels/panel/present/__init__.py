@@ -5,11 +5,42 @@ from collections.abc import Sequence
 from estimation.kinds.panels.panel.present.estimates import effects_table, estimates_table
 from estimation.kinds.panels.panel.present.spread import spread_figures
 from estimation.kinds.panels.panel.present.supporting import sample_table, tests_table, unit_table
-from estimation.kinds.panels.shared.present import Columns, EstimatorColumn, estimator_heading
-from estimation.report.blocks import Block
-from estimation.report.view import StepView
+from estimation.kinds.panels.shared.present import Columns, EstimatorColumn, estimator_heading, units_name
+from estimation.kinds.timeseries.shared.present.effects import effects_lead
+from estimation.report.blocks import Block, Lead
+from estimation.report.breaches import Told
+from estimation.report.view import Row, StepView
+from estimation.words import p_value_text
 
 _MOST_COLUMNS = 8
+_REJECTED = {
+    "hansen": ("Hansen's test rejects the instruments of", "Instruments rejected", "instruments_rejected"),
+    "ar2": ("A test finds autocorrelated errors in", "Residual autocorrelation", "residual_autocorrelation"),
+}
+
+
+def lead(view: StepView) -> Lead | None:
+    statistics, columns = view.table("statistics"), [EstimatorColumn(view, "", 1, "")]
+    units = f"{max(statistics.floats('n_groups')):,.0f} {units_name(columns).lower()}"
+    sample = f"for {units} from {min(statistics.texts('first'))} to {max(statistics.texts('last'))}"
+    return effects_lead(view, sample, lambda row: estimator_heading(view, str(row["estimator"])))
+
+
+def breach(view: StepView, table: str, row: Row, column: str) -> Told | None:
+    """A check's failing row in words."""
+    if (
+        (table, column) != ("tests", "p_value")
+        or row["test"] not in _REJECTED
+        or float(row[column] or 0) > 0.1
+    ):
+        return None
+    test, label, code = _REJECTED[str(row["test"])]
+    name = estimator_heading(view, str(row["estimator"]))
+    return Told(
+        label,
+        f"{test} {name} ({p_value_text(float(row[column] or 0))}), so its estimates may be biased.",
+        code,
+    )
 
 
 def present(view: StepView) -> list[Block]:

@@ -147,7 +147,7 @@ def effects_table(columns: Columns, title: str) -> Table | None:
                 notes.dependent(columns),
                 "Effects are in the dependent variable's units, for a lasting rise of one in the variable.",
                 note,
-                "Standard errors, in parentheses, follow from those of the coefficients by the delta method.",
+                "Delta-method standard errors are in parentheses.",
                 numbers.STARS_NOTE,
             ]
         ),

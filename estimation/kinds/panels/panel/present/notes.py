@@ -46,7 +46,7 @@ def estimates_note(columns: Columns) -> str:
     last = max(str(column.statistics["last"]) for column in columns)
     parts = [
         dependent(columns),
-        f"The observations run from {first} to {last}. Standard errors are in parentheses.",
+        f"Sample: {first} to {last}. Standard errors are in parentheses.",
         *sentences(columns, _method),
         *sentences(columns, _gmm_instruments),
         *sentences(columns, _standard_instruments),
@@ -132,21 +132,23 @@ def _mean_group_errors(column: EstimatorColumn) -> str:
 
 
 def _tests(columns: Columns) -> list[str]:
-    parts = []
-    if any(column.method in GMM for column in columns):
-        parts.append(
-            "The null of the AR tests is no autocorrelation of that order in the differenced residuals, and "
-            "that of Hansen's test is valid instruments."
-        )
+    nulls = ["no autocorrelation of that order in differences (AR)", "valid instruments (Hansen)"] * any(
+        column.method in GMM for column in columns
+    )
     if any(column.table("tests").where(test="hausman") for column in columns):
-        parts.append("The null of a Hausman test is that RE agrees with FE, or PMG's long run with MG's.")
-    if any(column.statistics["credible_lower"] is not None for column in columns):
-        parts.append("The credible range for the sum of own lags lies between fixed effects and pooled OLS.")
+        nulls.append("RE agrees with FE, or PMG's long run with MG's (Hausman)")
     weighted = [column for column in columns if column.statistics["dependence_test"] == "cd_weighted"]
-    if len(weighted) == len(columns):
-        return [
-            *parts,
-            "The null of Juodis and Reese's weighted CD test is residuals independent across units.",
-        ]
-    which = f"; in {numbered(weighted)} it is Juodis and Reese's weighted CD" if weighted else ""
-    return [*parts, f"The null of Pesaran's CD test is residuals independent across units{which}."]
+    which = (
+        f"Pesaran's CD; in {numbered(weighted)}, Juodis and Reese's weighted CD"
+        if weighted
+        else "Pesaran's CD"
+    )
+    nulls.append(
+        "residuals independent across units "
+        f"({which.rpartition(', ')[2] if len(weighted) == len(columns) else which})"
+    )
+    has_range = any(column.statistics["credible_lower"] is not None for column in columns)
+    return [
+        f"Null {'hypotheses' if len(nulls) > 1 else 'hypothesis'}: {'; '.join(nulls)}.",
+        *["The credible range of persistence lies between FE and POLS."] * has_range,
+    ]

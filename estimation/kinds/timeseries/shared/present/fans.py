@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from estimation.report import charts, numbers
-from estimation.report.blocks import Axes, Canvas, Cell, Figure, Group, Table
+from estimation.report.blocks import LEAD_HEIGHT, Axes, Canvas, Cell, Figure, Group, Lead, Table
 from estimation.report.view import Rows, StepView, Value
 from estimation.words import listing, percent
 
@@ -23,6 +23,43 @@ def fan_figure(views: Sequence[StepView], method: str) -> Figure:
         note=f"The projection period is shaded. {_bands(views)} {method}",
         draw=partial(_draw, panels, columns),
         height=charts.grid_height(len(panels), columns, 2.0),
+    )
+
+
+def fan_lead(view: StepView) -> Lead:
+    """For the first page: the first two series that the step shows."""
+    shown = view.table("shown").grouped("series")[:2]
+    last = shown[0].texts("period")[-1]
+
+    def told(rows: Rows) -> str:
+        ends = [path.rows[-1] for path in rows.grouped("scenario")[:4]]
+        values = (
+            _brief(row["central"]) + f" under {view.under(row['scenario'])}" * (len(ends) > 1) for row in ends
+        )
+        observed = view.table("history").where(series=rows.first()["series"]).rows[-1]
+        interval = (
+            f" ({_coverage([view], 'coverage')} interval: {_brief(ends[0]['lower'])} to "
+            f"{_brief(ends[0]['upper'])})"
+        )
+        return (
+            f"{view.label(rows.first()['series'])} goes from {_brief(observed['value'])} in "
+            f"{observed['period']} to {listing(values)}{interval * (len(ends) == 1)} by {last}."
+        )
+
+    draw = partial(_draw, [(view, rows.first()["series"]) for rows in shown], 2)
+    note = f"The projection period is shaded. {_bands([view])}"
+    return Lead(
+        " ".join(map(told, shown)),
+        Figure(key="lead", title="Forecasts", note=note, draw=draw, height=LEAD_HEIGHT),
+        2,
+    )
+
+
+def _brief(value: Value) -> str:
+    return (
+        "no value"
+        if value is None
+        else str(numbers.number(value, min(numbers.digits_to_show(value, 0, 3), 6)))
     )
 
 

@@ -125,10 +125,9 @@ def _criteria_note(view: StepView) -> str:
     first_series = view.option("series")
     name = view.label(str(first_series[0])) if isinstance(first_series, list) else ""
     return (
-        f"All are fitted on {sample_text(sample)}. AIC, BIC and HQ are the Akaike, Schwarz and Hannan-Quinn "
-        "criteria. MAFE and RMSFE are the mean absolute and root mean squared errors of one-step forecasts "
-        f"of {name} from {sample['first_held_out']} on, each from a fit on the periods before it; MAFPE and "
-        "RMSFPE are the same in percent of the actual value. † marks the lowest of all candidates."
+        f"All are fitted on {sample_text(sample)}. MAFE and RMSFE are the mean absolute and root mean "
+        f"squared one-step errors for {name}, out of sample from {sample['first_held_out']}; MAFPE and "
+        "RMSFPE are in percent. † marks the lowest."
     )
 
 
