@@ -13,8 +13,8 @@ card:
     - Net revenue and risk weights stay as they are, and no bank's loans shrink.
     - NPLs are of the wide definition, with special-mention loans and the excess write-offs of 2008–09.
   limits:
-    - Hansen's test rejects the chapter's GMM in most sectors, so CCEMG projects, with GMM beside it.
     - The severe scenario holds every series at its worst quarter for six quarters, which has never happened.
+    - Hansen's test rejects the chapter's GMM in most sectors, so CCEMG projects, with GMM beside it.
 
 repeat:
   sector:

@@ -2,7 +2,8 @@
 
 import io
 import re
-from collections.abc import Iterator, Sequence
+import textwrap
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -27,7 +28,8 @@ _ROWS = 1_048_576
 _CELL_CHARACTERS = 32_767
 
 _HEADER_ROW = 3
-_WIDEST = 70
+_WIDEST, _SUMMARY_WIDTH = 70, 100
+_LINE, _TALLEST = 15, 409
 _FORMATS = {"fraction": "0.00%", "amount": "#,##0.00", "p_value": "0.0000"}
 _SIMULATED = "Based on simulated data."
 
@@ -148,6 +150,13 @@ def _number_format(values: Sequence[Value], digits: int) -> str:
     return "#,##0." + "0" * (digits + 1)
 
 
+def _fit_row(page: "Worksheet", row: int, values: Iterable[Value], width: int) -> None:
+    """LibreOffice does not raise a row for its wrapped text."""
+    long = [each for each in values if isinstance(each, str) and len(each) > width - 2]
+    if long:
+        page.set_row(row, min(_LINE * max(len(textwrap.wrap(each, width - 2)) for each in long), _TALLEST))
+
+
 class _Writer:
     def __init__(self, book: "Workbook") -> None:
         self.book = book
@@ -162,12 +171,13 @@ class _Writer:
     def contents(self, results: Results, sheets: dict[str, _Sheet]) -> None:
         page = self._page("Contents", results.title)
         page.set_column(0, 0, _NAME_LENGTH + 3)
-        page.set_column(1, 1, 100)
+        page.set_column(1, 1, _SUMMARY_WIDTH)
         at = 2
         for name, text in _summary(results):
             if text:
                 self._cell(page, at, 0, name, self.style(bold=True))
                 self._cell(page, at, 1, text, self.style(text_wrap=True))
+                _fit_row(page, at, [text], _SUMMARY_WIDTH)
                 at += 1
         for column, heading in enumerate(("Sheet", "Holds", "Rows")):
             self._cell(page, at + 1, column, heading, self._heading(is_number=column == 2))
@@ -188,6 +198,8 @@ class _Writer:
         columns = list(dict.fromkeys(column for row in sheet.rows for column in row))
         for position, column in enumerate(columns):
             self._column(page, position, column, sheet)
+        for at, row in enumerate(sheet.rows, _HEADER_ROW + 1):
+            _fit_row(page, at, row.values(), _WIDEST)
         if columns:
             page.freeze_panes(_HEADER_ROW + 1, 0)
             page.repeat_rows(_HEADER_ROW)
@@ -199,9 +211,10 @@ class _Writer:
         texts = [len(value) for value in values if isinstance(value, str)]
         numbers = [len(f"{value:,.{digits + 1}f}") for value in values if isinstance(value, float)]
         width = max(len(name) + 3, 8, *texts, *(min(length, 20) for length in numbers)) + 2
+        indent = int(position > 0)  # Keeps text clear of a number on its left.
         page.set_column(position, position, min(width, _WIDEST))
-        self._cell(page, _HEADER_ROW, position, name, self._heading(is_number=not texts))
-        text_style = self.style(text_wrap=width > _WIDEST)
+        self._cell(page, _HEADER_ROW, position, name, self._heading(not texts, indent))
+        text_style = self.style(text_wrap=width > _WIDEST, align="left", indent=indent)
         shown = _FORMATS.get(column.unit if column else "") or _number_format(values, digits)
         number_style = self.style(num_format=shown, align="right")
         for row, value in enumerate(values, _HEADER_ROW + 1):
@@ -215,9 +228,9 @@ class _Writer:
         self._cell(page, 0, 0, title, self.style(bold=True, font_size=13))
         return page
 
-    def _heading(self, is_number: bool) -> object:
+    def _heading(self, is_number: bool, indent: int = 0) -> object:
         # The indent keeps a heading clear of its filter's button.
-        placing = {"align": "right", "indent": 2} if is_number else {}
+        placing = {"align": "right", "indent": 2} if is_number else {"align": "left", "indent": indent}
         return self.style(bold=True, top=1, bottom=1, bg_color="#F1F3F5", **placing)
 
     def _cell(self, page: "Worksheet", row: int, column: int, value: Value, style: object) -> None:

@@ -204,3 +204,8 @@ def test_text_that_a_cell_cannot_hold_is_marked_or_cut(tmp_path):
     cells = ["a\x02b\nc", "x" * 40_000, "<r>open", "shut</r>"]
     sheet = book_of(tmp_path, t=[{"text": cell} for cell in cells])["model.t"]
     assert [cell.value for cell in sheet["A"][4:]] == ["a\ufffdb\nc", "x" * 32_767, "<r>open", "shut</r>"]
+
+
+def test_a_row_is_as_tall_as_its_wrapped_text(tmp_path):
+    sheet = book_of(tmp_path, said=[{"text": "Short"}, {"text": "word " * 40}])["model.said"]
+    assert [sheet.row_dimensions[row].height for row in (5, 6)] == [None, 60]
