@@ -138,7 +138,7 @@ def test_an_empty_table_says_so(book):
 def test_headings_stay_in_view_and_filter_every_row(book):
     sheet = book["model.losses"]
     assert (sheet.freeze_panes, sheet.auto_filter.ref, sheet.print_title_rows) == ("A5", "A4:C7", "$4:$4")
-    assert [cell.alignment.horizontal for cell in sheet[4]] == [None, "right", "right"]
+    assert [cell.alignment.horizontal for cell in sheet[4]] == ["left", "right", "right"]
     assert all(
         cell.font.b and cell.border.top.style == cell.border.bottom.style == "thin" for cell in sheet[4]
     )
@@ -156,7 +156,7 @@ def test_the_contents_have_room_for_a_sheets_name_and_wrap_the_verdict(book):
     sheet = book["Contents"]
     assert {name: int(each.width) for name, each in sheet.column_dimensions.items()} == {"A": 34, "B": 100}
     assert (sheet["A3"].font.b, sheet["B3"].alignment.wrap_text) == (True, True)
-    assert [cell.alignment.horizontal for cell in sheet[12]] == [None, None, "right"]
+    assert [cell.alignment.horizontal for cell in sheet[12]] == ["left", "left", "right"]
 
 
 @pytest.mark.parametrize(
