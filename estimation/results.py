@@ -205,6 +205,8 @@ class Results(Record):
     publication: bool = False
     withheld_units: list[str] = []
     """The units whose names and rows the reports leave out: all of them, under `publication`."""
+    steps_left_out: list[str] = []
+    """Of a partial run: the spec's steps that were neither asked for nor needed."""
 
     @property
     def is_for_publication(self) -> bool:

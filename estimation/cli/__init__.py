@@ -4,7 +4,6 @@ import gc
 import os
 import signal
 import sys
-from contextlib import closing
 from pathlib import Path
 from typing import Annotated
 
@@ -70,29 +69,30 @@ def run(
     verbose: Annotated[
         bool, typer.Option("--verbose", "-v", help="Also list each step, and each check that did not pass.")
     ] = False,
+    only: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="STEP", help="Run this step and what it needs, into <spec>.partial. May be repeated."
+        ),
+    ] = None,
+    watch: Annotated[
+        bool, typer.Option("--watch", help="After each edit, run again what it reaches, until Ctrl-C.")
+    ] = False,
+    opens: Annotated[bool, typer.Option("--open", help="Open the report when it is written.")] = False,
 ) -> None:
     """Fit every step of each spec, and write its results and reports."""
-    from estimation.cli import terminal
+    from estimation.cli.running import Request
     from estimation.report.rendering import Rendering
-    from estimation.runs.batch import find_specs, run_specs, store_index
+    from estimation.runs.batch import find_specs
     from estimation.spec.parameters import parse_settings
 
     rendering = Rendering.of(formats.split(","), templates)
     found, values = find_specs(specs), parse_settings(settings or [])
-    outcomes = []
-    with (
-        terminal.ProgressBar(found) as bar,
-        closing(run_specs(found, out, rendering, jobs, bar.start_step, scheduler, values)) as running,
-    ):
-        for outcome in running:
-            terminal.show_outcome(outcome, verbose=verbose)
-            outcomes.append(outcome)
-            bar.finish_spec()
-            if len(outcomes) < len(found):
-                gc.collect(1)  # The finished spec's data sets are held in cycles.
-    if len(outcomes) > 1 and rendering.formats:
-        terminal.show_path("Index", store_index(outcomes, out, rendering))
-    raise typer.Exit(max(outcome.exit_status for outcome in outcomes))
+    request = Request(found, out, rendering, jobs, scheduler, values, only or [], verbose, opens)
+    if watch:
+        request.watch()
+    else:
+        raise typer.Exit(request.run())
 
 
 @app.command()

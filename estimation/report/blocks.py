@@ -106,6 +106,8 @@ class Item:
     """Such as `A2`. A paragraph has none."""
     slug: str = ""
     """Its anchor, and the stem of its file: ASCII letters, digits, `-` and `_` alone."""
+    steps: tuple[str, ...] = ()
+    """Those that it presents. Empty if it is of the whole run."""
 
     @property
     def kind(self) -> str:

@@ -8,6 +8,7 @@ import re
 import textwrap
 import warnings
 from collections.abc import Sequence
+from functools import cache
 from itertools import cycle
 from typing import TYPE_CHECKING, Literal, TypeVar
 
@@ -204,6 +205,7 @@ def export(figure: Figure, formats: Sequence[FigureFormat]) -> dict[str, bytes]:
     from matplotlib.figure import Figure as Canvas
 
     logging.getLogger("fontTools").setLevel(logging.ERROR)
+    _embed_no_layout_tables()
     files: dict[str, bytes] = {}
     with (
         style.context(["default", _STYLE | {"axes.prop_cycle": cycler(color=COLOURS)}]),
@@ -224,6 +226,15 @@ def export(figure: Figure, formats: Sequence[FigureFormat]) -> dict[str, bytes]:
             # One control character in a label, and no browser would show the figure.
             files[extension] = _NOT_IN_XML.sub(b" ", content) if extension == "svg" else content
     return files
+
+
+@cache
+def _embed_no_layout_tables() -> None:
+    """A PDF places each glyph itself. Subsetting these tables took a third of a figure's time, and matplotlib
+    has no setting for it."""
+    from fontTools.subset import Options
+
+    getattr(Options, "_drop_tables_default", []).extend(["GDEF", "GPOS", "GSUB", "MATH", "kern"])
 
 
 def data_url(svg: bytes) -> str:

@@ -109,10 +109,11 @@ def build_document(results: Results) -> Document:
         shelf.add(table, "checks", "checks")
     presented = present_steps(results)
     for each in presented:
-        items = [shelf.add(block, each.section, each.views[0].name) for block in each.blocks]
+        names = tuple(view.name for view in each.views)
+        items = [shelf.add(block, each.section, names[0], names) for block in each.blocks]
         if numbered := [item for item in items if item.number]:
             first = min(numbered, key=lambda item: (item.block.supporting, item.kind != "table"))
-            principal |= dict.fromkeys((view.name for view in each.views), first)
+            principal |= dict.fromkeys(names, first)
     for each in headlines(presented):
         for block in each.blocks:
             shelf.add(block, "headline", each.views[0].name)
@@ -124,7 +125,12 @@ def build_document(results: Results) -> Document:
         (found[0].name, found[1]) if (found := leading(results)) else (None, _without_lead(principal, parts))
     )
     chart = (
-        shelf.add(replace(lead.figure, key="chart", supporting=False), "headline", "summary")
+        shelf.add(
+            replace(lead.figure, key="chart", supporting=False),
+            "headline",
+            "summary",
+            (step,) if step else (),
+        )
         if lead.figure
         else None
     )
@@ -157,13 +163,13 @@ class _Shelf:
         self.counts: Counter[tuple[str, type]] = Counter()
         self.slugs: set[tuple[str, type]] = set()
 
-    def add(self, block: Block, section: str, owner: str) -> Item:
+    def add(self, block: Block, section: str, owner: str, steps: tuple[str, ...] = ()) -> Item:
         part = "supporting" if block.supporting else section
         item = Item(block)
         if not isinstance(block, Paragraph):
             self.counts[part, type(block)] += 1
             number = f"{_PARTS[part][1]}{self.counts[part, type(block)]}"
-            item = Item(block, number, self._slug(f"{owner}-{block.key}", type(block)))
+            item = Item(block, number, self._slug(f"{owner}-{block.key}", type(block)), steps)
         self.parts[part].items.append(item)
         return item
 

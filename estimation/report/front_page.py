@@ -132,6 +132,8 @@ def front_page(results: Results) -> FrontPage:
     )
     n_warnings, n_notes = (len({(each.heading, each.message) for each in said}) for said in findings)
     verdict = _verdict(results, len(failures), n_warnings, n_notes)
+    if results.steps_left_out:
+        verdict = _of_partial_run(verdict, results.steps_left_out)
     parameters = "; ".join(f"{name} = {value}" for name, value in results.parameters.items())
     return FrontPage(verdict, _simulated(results), parameters, failures, warnings, notes, breaches)
 
@@ -164,6 +166,18 @@ def _verdict(results: Results, failures: int, warnings: int, notes: int) -> Verd
         advice = unchecked or "No check forbids using the result, but the points below limit it."
         return Verdict("warn", f"{headline}, with warnings", detail, advice)
     return Verdict("pass", headline, detail, unchecked or "No check or finding speaks against the result.")
+
+
+def _of_partial_run(verdict: Verdict, left_out: list[str]) -> Verdict:
+    """It can fail, but never pass."""
+    text = f"It leaves out {count(len(left_out), 'step')} ({listing(left_out, most=3)}), and their checks."
+    has_failed = verdict.tone == "fail"
+    return Verdict(
+        "fail" if has_failed else "warn",
+        f"Partial run, {verdict.headline.lower()}" if has_failed else "Partial run",
+        f"{text} {verdict.detail}",
+        f"{text} Run the whole spec before you rely on the result.",
+    )
 
 
 def _breaches(broken: Iterable[CheckResult], results: Results) -> list[Breach]:

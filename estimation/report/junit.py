@@ -39,6 +39,9 @@ def _add_steps(suite: ElementTree.Element, results: Results) -> None:
         if step.outcome != "ok":
             tag = "skipped" if step.status == "skipped" else "error"
             ElementTree.SubElement(case, tag, message=step.error or "")
+    for name in results.steps_left_out:
+        case = ElementTree.SubElement(suite, "testcase", classname=f"{results.title}.steps", name=name)
+        ElementTree.SubElement(case, "skipped", message="This is a partial run.")
 
 
 def _add_check(suite: ElementTree.Element, title: str, check: CheckResult) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Self
 
 from estimation.errors import EstimationError, describe_defect
+from estimation.report.drawings import Drawings
 from estimation.report.junit import write_junit
 from estimation.report.templating import Templates
 from estimation.report.word import write_docx
@@ -43,6 +44,8 @@ class Rendering:
     formats: tuple[str, ...] = ()
     """Those besides `json`, which is always written."""
     templates: Path | None = None
+    drawings: Drawings | None = None
+    """Where to keep the figures, if the report will be made again."""
 
     @classmethod
     def of(cls, formats: Sequence[str], templates: Path | None = None) -> Self:
@@ -71,7 +74,7 @@ def format_of(path: str) -> str | None:
 
 def render(results: Results, folder: Path, rendering: Rendering) -> tuple[str, ...]:
     """Write each format, and return a message for each that could not be written. One stops no other."""
-    report = Report(results, Templates(rendering.templates), rendering.formats)
+    report = Report(results, Templates(rendering.templates), rendering.formats, rendering.drawings)
     problems = []
     for name in (name for name in rendering.formats if name in _WRITERS):
         try:

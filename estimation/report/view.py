@@ -181,10 +181,10 @@ class StepView:
 
     def scenario_colour(self, name: Value) -> str:
         """The same in every figure of the report."""
-        return self._colours.get(str(name), charts.colour(0))
+        return self.colours.get(str(name), charts.colour(0))
 
     @cached_property
-    def _colours(self) -> dict[str, str]:
+    def colours(self) -> dict[str, str]:
         by_step = [
             [str(row["scenario"]) for rows in step.tables.values() for row in rows if row.get("scenario")]
             for step in self.results.steps.values()

@@ -11,6 +11,7 @@ from pathlib import Path
 from estimation.errors import EstimationError
 from estimation.report import charts
 from estimation.report.document import Document, build_document
+from estimation.report.drawings import Drawings, draw
 from estimation.report.latex_tables import fit_table
 from estimation.report.layout import lay_out
 from estimation.report.publication import without_units
@@ -24,19 +25,22 @@ _FIGURE_FORMATS: dict[str, charts.FigureFormat] = {"html": "svg", "tex": "pdf", 
 class Report:
     """What the writers share, each piece worked out once and only if a format needs it."""
 
-    def __init__(self, results: Results, templates: Templates, formats: Sequence[str]) -> None:
+    def __init__(
+        self, results: Results, templates: Templates, formats: Sequence[str], drawings: Drawings | None = None
+    ) -> None:
         self.results = without_units(results)
         self.templates = templates
         self.formats = formats
+        self._drawings = drawings
 
     @cached_property
     def document(self) -> Document:
         return build_document(self.results)
 
     @cached_property
-    def figures(self) -> dict[str, dict[str, bytes]]:
+    def figures(self) -> Drawings:
         wanted = list(dict.fromkeys(kind for name, kind in _FIGURE_FORMATS.items() if name in self.formats))
-        return {item.slug: charts.export(figure, wanted) for item, figure in self.document.figures()}
+        return draw(self.document, wanted, self._drawings)
 
 
 def write_html(report: Report, folder: Path) -> None:

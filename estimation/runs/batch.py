@@ -12,6 +12,7 @@ from estimation.report.index import IndexEntry, index_page
 from estimation.report.rendering import Rendering
 from estimation.results import Results
 from estimation.runs.inputs import Inputs, spec_inputs
+from estimation.runs.memory import Memory
 from estimation.runs.ownership import write_page
 from estimation.runs.runner import Progress, execute
 from estimation.runs.software import installed_software
@@ -101,16 +102,20 @@ def run_specs(
     progress: Progress | None = None,
     scheduler: str | None = None,
     settings: Overrides | None = None,
+    only: Sequence[str] = (),
+    memory: Memory | None = None,
 ) -> Generator[Outcome, None, None]:
     """The outcome of each spec, in order. One that cannot run stops no other."""
     _refuse_shared_folders(specs, out)
     if scheduler is not None and jobs > 1:
         raise EstimationError("A cluster runs one spec on each of its workers. Remove --jobs or --scheduler.")
+    if only and len(specs) > 1:
+        raise EstimationError("--only names steps of one spec. Give one spec, or remove --only.")
     by_spec = share_settings(specs, settings or {})
     settled: dict[Path, Outcome] = {}
     waiting = list(reversed(specs))
-    with _workers(min(jobs, len(specs)), scheduler, progress) as workers:
-        for path, reply in workers(_jobs(by_spec, out, settled), rendering):
+    with _workers(min(jobs, len(specs)), scheduler, progress, memory) as workers:
+        for path, reply in workers(_jobs(by_spec, only, out, settled), rendering):
             settled[Path(path)] = _outcome(Path(path), reply, out)
             while waiting and waiting[-1] in settled:
                 yield settled.pop(waiting.pop())
@@ -123,9 +128,11 @@ def store_index(outcomes: Sequence[Outcome], out: Path, rendering: Rendering) ->
     return out / "index.html"
 
 
-def _workers(jobs: int, scheduler: str | None, progress: Progress | None) -> AbstractContextManager[Workers]:
+def _workers(
+    jobs: int, scheduler: str | None, progress: Progress | None, memory: Memory | None
+) -> AbstractContextManager[Workers]:
     if scheduler is None:
-        return processes(jobs) if jobs > 1 else nullcontext(this_process(progress))
+        return processes(jobs) if jobs > 1 else nullcontext(this_process(progress, memory))
     if find_spec("distributed") is None:
         raise EstimationError("--scheduler needs an extra: pip install 'estimation-workbench[dask]'.")
     from estimation.runs.workers.cluster import cluster
@@ -133,12 +140,14 @@ def _workers(jobs: int, scheduler: str | None, progress: Progress | None) -> Abs
     return cluster(scheduler)
 
 
-def _jobs(specs: Mapping[Path, Overrides], out: Path, settled: dict[Path, Outcome]) -> Iterator[Job]:
+def _jobs(
+    specs: Mapping[Path, Overrides], only: Sequence[str], out: Path, settled: dict[Path, Outcome]
+) -> Iterator[Job]:
     """A spec that cannot be read, or whose run could not be stored, goes straight to `settled`."""
     for spec, settings in specs.items():
         try:
-            job = read_job(spec, settings)
-            run_folder(out, spec)
+            job = read_job(spec, settings, only)
+            run_folder(out, spec, is_partial=bool(only))
         except Exception as error:
             settled[spec] = _outcome(spec, failure(error), out)
         else:
@@ -148,8 +157,8 @@ def _jobs(specs: Mapping[Path, Overrides], out: Path, settled: dict[Path, Outcom
 def _outcome(spec: Path, reply: Reply, out: Path) -> Outcome:
     if not isinstance(reply, Done):
         return Outcome(spec, None, None, reply.problems)
-    folder = out / spec.stem
     try:
+        folder = run_folder(out, spec, is_partial=bool(reply.packed.manifest.only))
         receipt = store_packed(reply.packed, folder)
     except Exception as error:
         return _outcome(spec, failure(error), out)

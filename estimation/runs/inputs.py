@@ -44,6 +44,8 @@ class Inputs:
     """Whether `files` come from a stored run, in which case no other file is ever read."""
     settings: dict[str, str] = field(default_factory=dict)
     """What the run sets in place of the spec's `parameters`, each as YAML text."""
+    only: list[str] = field(default_factory=list)
+    """For a partial run, the steps that were asked for."""
     _by_path: dict[Path, bytes] = field(default_factory=dict, init=False, repr=False)
 
     def read(self, block: str, files: str | Sequence[str] | None) -> list[InputFile]:

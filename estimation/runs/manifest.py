@@ -55,6 +55,8 @@ class Manifest(Record):
     seed: int
     settings: dict[str, str] = {}
     """What `--set` gave in place of the spec's `parameters`, each as YAML text."""
+    only: list[str] = []
+    """For a partial run, the steps that `--only` named."""
     software: Software
     seconds: dict[str, float]
     """The time that each step took."""

@@ -12,6 +12,7 @@ from estimation.findings import FindingType
 from estimation.results import Finding, ModelCard, Results, StepResult
 from estimation.runs.checks import signs, vocabulary
 from estimation.runs.checks.judging import judge
+from estimation.runs.memory import Memory
 from estimation.runs.overlays import with_overlay_effects
 from estimation.runs.study import Study
 from estimation.runs.variants import rerun
@@ -37,21 +38,39 @@ class Execution:
     """The time that each step took."""
 
 
-def execute(study: Study, progress: Progress | None = None) -> Execution:
+def execute(study: Study, progress: Progress | None = None, memory: Memory | None = None) -> Execution:
+    """A step that `memory` recalls is not run, unless something that does run needs its model."""
     steps: dict[str, StepResult] = {}
     seconds: dict[str, float] = {}
     broken: dict[Place, str] = {}
-    for place in in_order(study.needs):
+    recalled: set[Place] = set()
+    order = in_order(study.needs)
+    if memory:
+        memory.start(study)
+
+    def run(place: Place, obstacle: str | None) -> None:
+        name, started = str(place[1]), time.perf_counter()
+        steps[name] = _run_step(study, _start(study, name, len(steps), progress), obstacle)
+        seconds[name] = time.perf_counter() - started
+        recalled.discard(place)
+
+    for place in order:
         name = str(place[1])
         obstacle = next((broken[need] for need in study.needs[place] if need in broken), None)
+        if memory and not obstacle and place[0] == "steps" and (known := memory.recall(study, name)):
+            steps[name], seconds[name] = known
+            recalled.add(place)
+            continue
+        for need in [each for each in order if each in recalled and each in study.upstream(place)]:
+            run(need, None)
         if place[0] == "steps":
-            started = time.perf_counter()
-            steps[name] = _run_step(study, _start(study, name, len(steps), progress), obstacle)
-            seconds[name] = time.perf_counter() - started
+            run(place, obstacle)
             if steps[name].status != "ok":
                 broken[place] = obstacle or f"It needs the step '{name}', which failed."
         elif not study.is_ready(place) and (reason := obstacle or _build_scenario(study, name)):
             broken[place] = reason
+    if memory:
+        memory.keep(study, steps, seconds)
     steps = with_overlay_effects(study, steps)
     return Execution(judge(study.plan, _results(study, steps, broken), study.inputs.today), seconds)
 
@@ -151,4 +170,5 @@ def _results(study: Study, steps: dict[str, StepResult], broken: dict[Place, str
         },
         steps={name: steps[name] for name in spec.steps},
         findings=list(dict.fromkeys([*study.findings(), *unbuilt])),
+        steps_left_out=study.steps_left_out,
     )

@@ -55,14 +55,14 @@ class Packed:
     notices: tuple[str, ...]
 
 
-def run_folder(out: Path, spec: Path) -> Path:
+def run_folder(out: Path, spec: Path, *, is_partial: bool = False) -> Path:
     """Where a spec's run goes. What would stop it being stored is refused now, before a long fit."""
     if not spec.stem.strip(". ") or spec.stem.startswith(PREFIX):
         message = (
             f"A run's folder takes the spec's name, and cannot be called '{spec.stem}'. Rename the spec."
         )
         raise InputError([Fault(str(spec), message)])
-    folder = out / spec.stem
+    folder = out / (f"{spec.stem}.partial" if is_partial else spec.stem)
     if folder.exists():
         with _writing(folder):
             refuse_foreign_files(folder, [RESULTS], earlier_manifest(folder))
@@ -75,9 +75,14 @@ def store(execution: Execution, inputs: Inputs, folder: Path, rendering: Renderi
 
 def store_packed(packed: Packed, folder: Path) -> Receipt:
     with _writing(folder) as staging:
+        earlier = earlier_manifest(folder)
+        if packed.manifest.only and earlier and not earlier.only:
+            raise EstimationError(
+                f"{folder}: A partial run does not replace this whole one. Name another --out."
+            )
         for path, content in packed.files.items():
             write_bytes(staging / path, content)
-        notices = _publish(staging, folder, packed.manifest, earlier_manifest(folder))
+        notices = _publish(staging, folder, packed.manifest, earlier)
         return Receipt(sha256(folder / MANIFEST), packed.problems, (*packed.notices, *notices))
 
 
@@ -96,6 +101,7 @@ def pack(execution: Execution, inputs: Inputs, rendering: Rendering) -> Packed:
             today=inputs.today,
             seed=execution.results.seed,
             settings=inputs.settings,
+            only=inputs.only,
             software=installed_software(),
             seconds={step: round(seconds, 4) for step, seconds in execution.seconds.items()},
             renderings=[rendered],

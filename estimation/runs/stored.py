@@ -63,6 +63,7 @@ def frozen_inputs(folder: Path, manifest: Manifest) -> Inputs:
         manifest.today,
         frozen=True,
         settings=manifest.settings,
+        only=manifest.only,
     )
 
 

@@ -1,7 +1,7 @@
 """A spec with its data read and every name checked: all that can be known without fitting."""
 
-from collections.abc import Container
-from dataclasses import dataclass, field
+from collections.abc import Container, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from estimation.data.building import build_dataset, check_expression
@@ -48,6 +48,7 @@ class Study:
     plan: Plan = field(default_factory=Plan)
     adjustments: dict[str, dict[tuple[str, str], float]] = field(default_factory=dict)
     """By step, as its context's."""
+    steps_left_out: list[str] = field(default_factory=list)
 
     def context(self, name: str) -> Context:
         heading = self.spec.heading
@@ -132,7 +133,27 @@ def prepare(inputs: Inputs, *, foresee: bool = False) -> Study:
         raise InputError(
             sorted(faults, key=lambda fault: (fault.file != spec.document.file, fault.file, fault.line or 0))
         )
-    return study
+    return _narrowed(study, inputs.only) if inputs.only else study
+
+
+def _narrowed(study: Study, only: Sequence[str]) -> Study:
+    """With these steps alone, and what they need."""
+    spec = study.spec
+    for name in only:
+        if name not in spec.steps:
+            message = f"There is no step '{name}' to run alone. {suggestion(name, spec.steps)}"
+            raise InputError([Fault(spec.document.file, message)])
+    kept = {place for name in only for place in study.upstream(("steps", name))}
+    return replace(
+        study,
+        spec=replace(
+            spec,
+            steps={name: each for name, each in spec.steps.items() if ("steps", name) in kept},
+            scenarios={name: each for name, each in spec.scenarios.items() if ("scenarios", name) in kept},
+        ),
+        needs={place: needs for place, needs in study.needs.items() if place in kept or place[0] == "data"},
+        steps_left_out=[name for name in spec.steps if ("steps", name) not in kept],
+    )
 
 
 def _check_frames(study: Study) -> None:

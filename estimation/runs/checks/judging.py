@@ -145,6 +145,8 @@ def _rule(check: Check, significance: float) -> str:
 
 
 def _why_not(check: Check, steps: Sequence[str]) -> str:
+    if not steps and check.step:
+        return f"The step '{check.step}' is no part of this run."
     if not steps:
         return f"There is no step of kind {listing(check.kind, conjunction='or')}."
     if check.forbid:

@@ -27,6 +27,7 @@ def compare_runs(
     """Only a `question` makes it fit anything."""
     first, second = open_run(first_folder), open_run(second_folder)
     caveats = [*first.doubts(), *second.doubts()]
+    caveats += [f"{run.folder} is a partial run." for run in (first, second) if run.results.steps_left_out]
     changes, moves = table_changes(first.results, second.results)
     for find in (check_changes, step_changes, finding_changes):
         changes += find(first.results, second.results)

@@ -1,7 +1,7 @@
 """One spec's work as bytes in and bytes out, so that it is the same wherever it is done."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -10,6 +10,7 @@ from estimation.errors import EstimationError, describe_defect
 from estimation.report.rendering import Rendering
 from estimation.results import Results
 from estimation.runs.inputs import InputFile, Inputs, spec_inputs
+from estimation.runs.memory import Memory
 from estimation.runs.named_files import named_files
 from estimation.runs.runner import Progress, execute
 from estimation.runs.storage import Packed, pack
@@ -27,6 +28,7 @@ class Job:
     files: dict[str, InputFile]
     today: date
     settings: dict[str, str]
+    only: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ Workers = Callable[[Iterator[Job], Rendering], Replies]
 """They take a job only when there is room for it, so a batch's files are never all in memory."""
 
 
-def read_job(path: Path, settings: Overrides | None = None) -> Job:
+def read_job(path: Path, settings: Overrides | None = None, only: Sequence[str] = ()) -> Job:
     """Read a spec and every file that it names. The files' contents are left for the worker to check."""
     inputs = spec_inputs(path, settings)
     spec = load_spec(inputs.spec.content, str(path), KINDS, settings)
@@ -56,15 +58,23 @@ def read_job(path: Path, settings: Overrides | None = None) -> Job:
             inputs.read(block, file)
     except ValueError:
         prepare(inputs)  # It raises this fault with its line, and all the others.
-    return Job(str(path), inputs.spec, inputs.files, inputs.today, inputs.settings)
+    return Job(str(path), inputs.spec, inputs.files, inputs.today, inputs.settings, only)
 
 
-def work(job: Job, rendering: Rendering, progress: Progress | None = None) -> Reply:
+def work(
+    job: Job, rendering: Rendering, progress: Progress | None = None, memory: Memory | None = None
+) -> Reply:
     try:
         inputs = Inputs(
-            job.spec, Path(job.path), dict(job.files), job.today, frozen=True, settings=job.settings
+            job.spec,
+            Path(job.path),
+            dict(job.files),
+            job.today,
+            frozen=True,
+            settings=job.settings,
+            only=list(job.only),
         )
-        execution = execute(prepare(inputs), progress)
+        execution = execute(prepare(inputs), progress, memory)
         return Done(execution.results, pack(execution, inputs, rendering))
     except Exception as error:
         return failure(error)
