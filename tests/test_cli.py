@@ -115,5 +115,12 @@ def test_the_page_on_comparing_works_as_written(tmp_path, monkeypatch):
     spec = re.search(r"```yaml\n(.*?)```", page, re.DOTALL)[1]
     Path("before.yaml").write_text(spec)
     Path("after.yaml").write_text(spec.replace("2007Q4", "2012Q4"))
-    assert re.search(r"data.us.sample.end +2007Q4 +2012Q4", follow(page))
+    first, second = page.split("## How the change is split")
+    output = follow(first)
+    printed = re.findall(
+        r"^  [A-Z][\w -]+? +(−?[\d.]+) +(−?[\d.]+) *$", output.split("Order:")[0], re.MULTILINE
+    )
+    stated = re.findall(r"\| \+?(−?[\d.]+) \| \+?(−?[\d.]+) \|$", first, re.MULTILINE)
+    assert (len(stated), stated) == (7, [*printed[:6], printed[-1]])
+    assert re.search(r"data.us.sample.end +2007Q4 +2012Q4", follow(second))
     assert Path("changes.html").exists()

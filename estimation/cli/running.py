@@ -12,7 +12,7 @@ from estimation.cli import terminal
 from estimation.errors import EstimationError
 from estimation.report.rendering import Rendering
 from estimation.runs.batch import run_specs, store_index
-from estimation.runs.memory import Memory
+from estimation.runs.step_cache import StepCache
 from estimation.runs.watching import edits
 from estimation.spec.parameters import Overrides
 
@@ -36,14 +36,12 @@ class Request:
         if self.opens and not _READABLE.keys() & self.rendering.formats:
             raise EstimationError("--open needs a report to open. Add html to --formats.")
 
-    def run(self, memory: Memory | None = None) -> int:
+    def run(self, cache: StepCache | None = None) -> int:
         """Returns the exit status."""
         outcomes = []
         with terminal.ProgressBar(self.specs) as bar:
             where = self.jobs, bar.start_step, self.scheduler
-            running = run_specs(
-                self.specs, self.out, self.rendering, *where, self.settings, self.only, memory
-            )
+            running = run_specs(self.specs, self.out, self.rendering, *where, self.settings, self.only, cache)
             with closing(running):
                 for outcome in running:
                     terminal.show_outcome(outcome, verbose=self.verbose)
@@ -64,10 +62,10 @@ class Request:
             raise EstimationError(
                 "--watch follows one spec on this machine. Give one spec, and no --scheduler."
             )
-        memory, self.rendering = Memory(), replace(self.rendering, drawings={})
+        cache, self.rendering = StepCache(), replace(self.rendering, drawings={})
         for _ in edits(self.specs[0], self.settings, self.rendering.templates):
             started = time.perf_counter()
-            self.run(memory)
+            self.run(cache)
             seconds = time.perf_counter() - started
             terminal.show_line(f"Done in {seconds:.1f} s. Waiting for an edit. Press Ctrl-C to stop.")
             gc.collect()

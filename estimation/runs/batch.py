@@ -12,10 +12,10 @@ from estimation.report.index import IndexEntry, index_page
 from estimation.report.rendering import Rendering
 from estimation.results import Results
 from estimation.runs.inputs import Inputs, spec_inputs
-from estimation.runs.memory import Memory
 from estimation.runs.ownership import write_page
 from estimation.runs.runner import Progress, execute
 from estimation.runs.software import installed_software
+from estimation.runs.step_cache import StepCache
 from estimation.runs.storage import run_folder, store, store_packed
 from estimation.runs.study import prepare
 from estimation.runs.workers.jobs import Done, Job, Reply, Workers, failure, read_job
@@ -103,7 +103,7 @@ def run_specs(
     scheduler: str | None = None,
     settings: Overrides | None = None,
     only: Sequence[str] = (),
-    memory: Memory | None = None,
+    cache: StepCache | None = None,
 ) -> Generator[Outcome, None, None]:
     """The outcome of each spec, in order. One that cannot run stops no other."""
     _refuse_shared_folders(specs, out)
@@ -114,7 +114,7 @@ def run_specs(
     by_spec = share_settings(specs, settings or {})
     settled: dict[Path, Outcome] = {}
     waiting = list(reversed(specs))
-    with _workers(min(jobs, len(specs)), scheduler, progress, memory) as workers:
+    with _workers(min(jobs, len(specs)), scheduler, progress, cache) as workers:
         for path, reply in workers(_jobs(by_spec, only, out, settled), rendering):
             settled[Path(path)] = _outcome(Path(path), reply, out)
             while waiting and waiting[-1] in settled:
@@ -129,10 +129,10 @@ def store_index(outcomes: Sequence[Outcome], out: Path, rendering: Rendering) ->
 
 
 def _workers(
-    jobs: int, scheduler: str | None, progress: Progress | None, memory: Memory | None
+    jobs: int, scheduler: str | None, progress: Progress | None, cache: StepCache | None
 ) -> AbstractContextManager[Workers]:
     if scheduler is None:
-        return processes(jobs) if jobs > 1 else nullcontext(this_process(progress, memory))
+        return processes(jobs) if jobs > 1 else nullcontext(this_process(progress, cache))
     if find_spec("distributed") is None:
         raise EstimationError("--scheduler needs an extra: pip install 'estimation-workbench[dask]'.")
     from estimation.runs.workers.cluster import cluster

@@ -12,8 +12,8 @@ from estimation.findings import FindingType
 from estimation.results import Finding, ModelCard, Results, StepResult
 from estimation.runs.checks import signs, vocabulary
 from estimation.runs.checks.judging import judge
-from estimation.runs.memory import Memory
 from estimation.runs.overlays import with_overlay_effects
+from estimation.runs.step_cache import StepCache
 from estimation.runs.study import Study
 from estimation.runs.variants import rerun
 from estimation.spec.dependencies import in_order
@@ -38,15 +38,15 @@ class Execution:
     """The time that each step took."""
 
 
-def execute(study: Study, progress: Progress | None = None, memory: Memory | None = None) -> Execution:
-    """A step that `memory` recalls is not run, unless something that does run needs its model."""
+def execute(study: Study, progress: Progress | None = None, cache: StepCache | None = None) -> Execution:
+    """A step that `cache` recalls is not run, unless something that does run needs its model."""
     steps: dict[str, StepResult] = {}
     seconds: dict[str, float] = {}
     broken: dict[Place, str] = {}
     recalled: set[Place] = set()
     order = in_order(study.needs)
-    if memory:
-        memory.start(study)
+    if cache:
+        cache.start(study)
 
     def run(place: Place, obstacle: str | None) -> None:
         name, started = str(place[1]), time.perf_counter()
@@ -57,7 +57,7 @@ def execute(study: Study, progress: Progress | None = None, memory: Memory | Non
     for place in order:
         name = str(place[1])
         obstacle = next((broken[need] for need in study.needs[place] if need in broken), None)
-        if memory and not obstacle and place[0] == "steps" and (known := memory.recall(study, name)):
+        if cache and not obstacle and place[0] == "steps" and (known := cache.recall(study, name)):
             steps[name], seconds[name] = known
             recalled.add(place)
             continue
@@ -69,8 +69,8 @@ def execute(study: Study, progress: Progress | None = None, memory: Memory | Non
                 broken[place] = obstacle or f"It needs the step '{name}', which failed."
         elif not study.is_ready(place) and (reason := obstacle or _build_scenario(study, name)):
             broken[place] = reason
-    if memory:
-        memory.keep(study, steps, seconds)
+    if cache:
+        cache.keep(study, steps, seconds)
     steps = with_overlay_effects(study, steps)
     return Execution(judge(study.plan, _results(study, steps, broken), study.inputs.today), seconds)
 

@@ -11,7 +11,7 @@ from estimation.report import charts
 from estimation.report.rendering import Rendering
 from estimation.runs import runner
 from estimation.runs.batch import run_specs
-from estimation.runs.memory import Memory
+from estimation.runs.step_cache import StepCache
 from estimation.runs.watching import edits
 from tests.runs.desk import command, snapshot
 from tests.support import DATA
@@ -97,7 +97,7 @@ def test_what_is_refused(spec, words, cause):
 @pytest.fixture
 def watched(spec, monkeypatch):
     """Runs as `--watch` does, and gives the steps that ran and the figures that were drawn."""
-    ran, drawn, memory, rendering = [], [], Memory(), Rendering(("html",), drawings={})
+    ran, drawn, cache, rendering = [], [], StepCache(), Rendering(("html",), drawings={})
     run_step, export = runner._run_step, charts.export
     monkeypatch.setattr(runner, "_run_step", lambda *given: ran.append(given[1].name) or run_step(*given))
     monkeypatch.setattr(charts, "export", lambda *given: drawn.append(given[0].key) or export(*given))
@@ -105,7 +105,7 @@ def watched(spec, monkeypatch):
     def again(formats=()):
         del ran[:], drawn[:]
         asked = replace(rendering, formats=formats)
-        (warm,) = run_specs([spec], spec.parent / "warm", asked, memory=memory)
+        (warm,) = run_specs([spec], spec.parent / "warm", asked, cache=cache)
         done = list(ran), list(drawn)
         (cold,) = run_specs([spec], spec.parent / "cold", Rendering(formats))
         hashes = [

@@ -100,7 +100,7 @@ def test_a_cluster_that_shares_no_disk_gives_the_bytes_of_a_serial_run(study, cl
     assert command("run", *study, "--out", "serial", *OPTIONS)[0] == 0
     read_jobs = {spec: jobs.read_job(spec) for spec in study}
 
-    def read_and_remove(spec, settings):
+    def read_and_remove(spec, settings, only):
         """The templates have been read by now. The index, which the command itself writes, needs none."""
         shutil.rmtree("study", ignore_errors=True)
         return read_jobs[spec]

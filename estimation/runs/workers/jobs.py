@@ -10,9 +10,9 @@ from estimation.errors import EstimationError, describe_defect
 from estimation.report.rendering import Rendering
 from estimation.results import Results
 from estimation.runs.inputs import InputFile, Inputs, spec_inputs
-from estimation.runs.memory import Memory
 from estimation.runs.named_files import named_files
 from estimation.runs.runner import Progress, execute
+from estimation.runs.step_cache import StepCache
 from estimation.runs.storage import Packed, pack
 from estimation.runs.study import prepare
 from estimation.spec.loading import load_spec
@@ -62,7 +62,7 @@ def read_job(path: Path, settings: Overrides | None = None, only: Sequence[str] 
 
 
 def work(
-    job: Job, rendering: Rendering, progress: Progress | None = None, memory: Memory | None = None
+    job: Job, rendering: Rendering, progress: Progress | None = None, cache: StepCache | None = None
 ) -> Reply:
     try:
         inputs = Inputs(
@@ -74,7 +74,7 @@ def work(
             settings=job.settings,
             only=list(job.only),
         )
-        execution = execute(prepare(inputs), progress, memory)
+        execution = execute(prepare(inputs), progress, cache)
         return Done(execution.results, pack(execution, inputs, rendering))
     except Exception as error:
         return failure(error)

@@ -13,8 +13,8 @@ from itertools import islice
 from multiprocessing.connection import Connection, Pipe
 
 from estimation.report.rendering import Rendering
-from estimation.runs.memory import Memory
 from estimation.runs.runner import Progress
+from estimation.runs.step_cache import StepCache
 from estimation.runs.workers.jobs import Job, Replies, Reply, Workers, death, work
 
 _ONE_THREAD = dict.fromkeys(
@@ -22,8 +22,8 @@ _ONE_THREAD = dict.fromkeys(
 )
 
 
-def this_process(progress: Progress | None = None, memory: Memory | None = None) -> Workers:
-    return lambda jobs, rendering: ((job.path, work(job, rendering, progress, memory)) for job in jobs)
+def this_process(progress: Progress | None = None, cache: StepCache | None = None) -> Workers:
+    return lambda jobs, rendering: ((job.path, work(job, rendering, progress, cache)) for job in jobs)
 
 
 @contextmanager

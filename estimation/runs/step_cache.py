@@ -11,7 +11,7 @@ from estimation.spec.document import Place
 
 
 @dataclass
-class Memory:
+class StepCache:
     """It holds tables and findings, and no model or data set, so no state passes from one run to the next."""
 
     _results: dict[str, tuple[StepResult, float]] = field(default_factory=dict)
