@@ -32,10 +32,10 @@ PRELOAD = """
 import os, sys, threadpoolctl
 from estimation.runs.workers import jobs
 from estimation.runs.runner import execute
-def watched(study, progress):
+def watched(study, *others):
     if study.spec.heading.title == "Fatal":
         os._exit(1)
-    execution = execute(study, progress)
+    execution = execute(study, *others)
     sys.blas_threads = {each["num_threads"] for each in threadpoolctl.threadpool_info()}
     return execution
 jobs.execute = watched
