@@ -183,7 +183,7 @@ steps:
     assumptions:
       Share of profit kept: {key: retention, values: [0.5]}
       Tax rate: {key: tax_rate, values: [0.15, 0.28]}
-      Other losses, a year's share of assets: {key: other_loss_rate, values: [0.002]}
+      Other losses a year, as a share of assets: {key: other_loss_rate, values: [0.002]}
       Allowance released above: {key: release_above, values: [1]}
     challengers:
       Best model of revenue alone: {revenue: {weights: best}}

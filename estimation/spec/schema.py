@@ -49,7 +49,7 @@ class Heading(Options):
     publication: bool = False
     """Leaves single banks' names and rows out of the reports. `results.json` and `inputs/` keep them."""
     significance: Annotated[float, Field(gt=0, lt=0.5)] = 0.05
-    """The level of every test, and one less the coverage of every interval."""
+    """The significance level of every test. Intervals cover 1 − significance."""
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
     """Every random draw follows from it."""
 

@@ -49,7 +49,7 @@ class Portfolio(Interest):
     amortisation: AnnualShare
     """μ, the share of performing loans that is repaid in a year."""
     risk_weight: RiskWeight = 1.0
-    """ρ."""
+    """The risk weight (ρ in the paper)."""
 
     @model_validator(mode="after")
     def _covers_no_more_than_the_loan(self) -> Self:
@@ -62,7 +62,7 @@ class TradingSecurities(Interest):
     """They also carry the charge `market_risk`, in proportion."""
 
     risk_weight: RiskWeight = 0.0
-    """ρ."""
+    """The risk weight (ρ in the paper)."""
     haircut: Fraction = _ZERO
     """h, the share that does not count as liquid."""
 
@@ -78,7 +78,7 @@ class OtherAssets(Interest):
     """They include the claims on other banks, and are not liquid."""
 
     risk_weight: RiskWeight = 1.0
-    """ρ."""
+    """The risk weight (ρ in the paper)."""
 
 
 class OtherPositions(Options):
@@ -140,11 +140,11 @@ class Limits(Options):
     minimum_liquidity: Annotated[float, Field(ge=0, le=10)] = 1.0
     """The minimum of liquid assets over net cash outflows."""
     cet1_margin: Share = 0.005
-    """Gives the target β."""
+    """The margin above the minimum CET1 ratio. The target that results is β in the paper."""
     car_margin: Share = 0.0025
-    """Gives γ."""
+    """The margin above the minimum capital ratio. The target that results is γ in the paper."""
     liquidity_margin: Share = 0.1
-    """Gives λ."""
+    """The margin above the minimum liquidity ratio. The target that results is λ in the paper."""
 
 
 class Outflows(Options):

@@ -47,7 +47,7 @@ class BankSimulation(CapitalStep):
     """Banks that react to a scenario, with funding risk, fire sales, interbank defaults and feedback (SYSMO).
 
     The data need `cash`, `trading_securities`, `held_securities`, `other_assets`, `provisions`, `deposits`,
-    `other_liabilities`, `equity`, `cet1`, `capital`, `rwa`, `ebt` (a year's) and the loans by rating.
+    `other_liabilities`, `equity`, `cet1`, `capital`, `rwa`, `ebt` (annual) and the loans by rating.
     """
 
     shared_findings = (*CAPITAL_STEP_FINDINGS, SCENARIO_OVERLAPS_SAMPLE, DUMMY_ENDS, DIVIDENDS_UNDER_MINIMUM)

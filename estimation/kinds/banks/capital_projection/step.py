@@ -69,8 +69,8 @@ class CapitalProjection(CapitalStep, Adjustable):
     regressors: dict[Expression, Rule] = {}
     """The future of a series that differs by bank: `last`, `{follow: x}` or `{move_with: x}`."""
     allowance_periods: Lags | None = None
-    """The allowance covers the charge-offs of so many coming periods, by default a year's. With 0, provisions
-    equal charge-offs, and the data need no `allowance`."""
+    """The allowance covers the charge-offs of this many coming periods, by default one year. With 0,
+    provisions equal charge-offs, and the data need no `allowance`."""
     release_above: Annotated[float, Field(ge=1)] = 1.0
     """The allowance falls only when it is more than this multiple of those charge-offs."""
     tax_rate: Fraction = Fraction("0")

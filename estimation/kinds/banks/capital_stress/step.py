@@ -51,7 +51,7 @@ def _by_portfolio(value: object) -> object:
 class CapitalStress(CapitalStep):
     """From projected NPL ratios to each bank's provisions, profit, risk-weighted assets and capital ratio.
 
-    The data need `loans`, `capital`, `rwa` and `net_revenue` (a year's, before provisions and tax).
+    The data need `loans`, `capital`, `rwa` and `net_revenue` (annual, before provisions and tax).
     """
 
     shared_findings = (*CAPITAL_STEP_FINDINGS, DIVIDENDS_UNDER_MINIMUM)

@@ -75,7 +75,7 @@ def _income(view: StepView) -> Table:
         spans=[Span("", 1), Span(f"Change since {wording.origin(view)}", len(labels)), Span("", 1)],
         body=[group(scenario) for scenario in view.table("system").distinct("scenario")],
         note=f"In {wording.money_unit(view)}, summed over the banks. Rows in percent give the change as a "
-        "share of opening earnings, where earnings are lowest and at the end. Earnings are a year's. Each "
+        "share of opening earnings, where earnings are lowest and at the end. Earnings are annual. Each "
         "period adds to them the margin on new loans, less the interest and the provisions that new NPLs "
         f"cost. {_interest(view)}",
     )

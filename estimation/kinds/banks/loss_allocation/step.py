@@ -34,7 +34,7 @@ from estimation.words import listing, suggestion
 class LossAllocation(CapitalStep):
     """The system's credit losses shared among banks and added to their market losses: ROE and capital ratios.
 
-    The data need `loans_<portfolio>`, `equity`, `capital`, `rwa`, and a year's `net_revenue` (before
+    The data need `loans_<portfolio>`, `equity`, `capital`, `rwa`, and annual `net_revenue` (before
     provisions and tax) and `net_income`.
     """
 
@@ -45,7 +45,7 @@ class LossAllocation(CapitalStep):
     market: MarketName | None = None
     """The `market_risk` step. It needs shocks under the name of each scenario."""
     horizon: Horizon = 4
-    """The number of periods ahead, at least a year's. The summary of risks covers the first year."""
+    """The number of periods ahead, at least one year. The summary of risks covers the first year."""
     basic_capital: Expression | None = None
     """What losses are measured against, and banks weighted by. By default, `capital`."""
     tax_rate: Fraction = Fraction("0")

@@ -69,7 +69,7 @@ def _meaning(view: StepView, variable: str) -> str:
     return (
         f"Percentage points of the NPL ratio for a lasting rise of one in {variable}, by {estimator}, to "
         f"first order at each bank's ratio in {wording.origin(view)}. The short run sums the variable's "
-        "lags, and the long run divides that by one less persistence."
+        "lags, and the long run is the short run / (1 − persistence)."
     )
 
 

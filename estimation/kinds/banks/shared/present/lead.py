@@ -62,7 +62,8 @@ def _extreme(measure: Measure, path: Rows, scale: Scale, *, is_main: bool) -> st
     """The main ratio's only where its closing value would hide it."""
     values, is_capital = path.floats(measure.column)[1:], measure.column == "car"
     extreme = min(values) if is_capital else max(values)
-    if is_main and scale.level(extreme) == scale.level(values[-1]):
+    never_falls = is_capital and extreme >= path.floats(measure.column)[0]
+    if never_falls or (is_main and scale.level(extreme) == scale.level(values[-1])):
         return ""
     when = path.texts("period")[1 + values.index(extreme)]
     return (
