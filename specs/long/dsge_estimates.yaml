@@ -1,4 +1,4 @@
-# About twenty minutes on one core. data/README.md says how specs/systemic_stress.yaml gets these estimates.
+# About an hour on one core. data/README.md says how specs/systemic_stress.yaml gets these estimates.
 format: 1
 title: A DSGE model of the United States with a credit channel
 description: >-
@@ -29,7 +29,7 @@ steps:
     section: main
     series: &series {hours: hours_gap, policy_rate: quarterly_rate}
     starts: 4
-    draws: 50000
+    draws: 150000
     horizon: 12
 
   credit:
