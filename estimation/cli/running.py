@@ -67,8 +67,8 @@ class Request:
             started = time.perf_counter()
             self.run(cache)
             seconds = time.perf_counter() - started
+            gc.collect()  # Before the invitation, since Python ignores a Ctrl-C that arrives in a finaliser.
             terminal.show_line(f"Done in {seconds:.1f} s. Waiting for an edit. Press Ctrl-C to stop.")
-            gc.collect()
 
     def _open(self, reports: Sequence[Path]) -> None:
         if self.opens and (report := next(filter(Path.is_file, reports), None)):

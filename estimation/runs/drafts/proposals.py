@@ -21,7 +21,7 @@ class Proposal:
 def propose(survey: Survey) -> list[Proposal]:
     varying = [each for each in survey.series if each.varies]
     usable = [each for each in varying if survey.is_panel or not each.has_holes] or varying
-    chosen = _by_interest(usable)
+    chosen = by_interest(usable)
     shown = list(dict.fromkeys([*chosen[:_MOST_TESTED], *(varying or survey.series)]))[:_MOST_DESCRIBED]
     summary = Proposal(
         "summary",
@@ -34,7 +34,7 @@ def propose(survey: Survey) -> list[Proposal]:
     return [summary, _tests(names, survey.is_panel), _model(names[:2], survey.is_panel)]
 
 
-def _by_interest(series: list[Series]) -> list[Series]:
+def by_interest(series: list[Series]) -> list[Series]:
     """A measure of credit risk, or else the first series, and then its likely drivers. Sparse ones last."""
     most = max((each.n_obs for each in series), default=0)
     ranked = sorted(series, key=lambda each: (2 * each.n_obs < most, not _CREDIT_RISK.search(each.header)))

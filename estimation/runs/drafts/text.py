@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from estimation.data.reading.cells import unmarked
 from estimation.data.reading.faults import quoted
-from estimation.runs.drafts.proposals import Proposal
+from estimation.runs.drafts.proposals import Proposal, by_interest
 from estimation.runs.drafts.survey import Survey
 from estimation.words import listing
 
@@ -145,7 +145,7 @@ def _naming(survey: Survey) -> Iterator[str]:
 
 def _next(survey: Survey) -> Iterator[str]:
     yield from _comment("Decide: the transforms, the sample and the source.")
-    name = survey.series[0].name
+    name = (by_interest(survey.series) or survey.series)[0].name
     yield from ("    # variables:", f"    #   {name}_change: diff({name})")
     if survey.observations:
         periods = survey.observations.periods
