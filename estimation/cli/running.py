@@ -10,13 +10,13 @@ from pathlib import Path
 
 from estimation.cli import terminal
 from estimation.errors import EstimationError
-from estimation.report.rendering import Rendering
+from estimation.report.rendering import Rendering, format_of
 from estimation.runs.batch import run_specs, store_index
 from estimation.runs.step_cache import StepCache
 from estimation.runs.watching import edits
 from estimation.spec.parameters import Overrides
 
-_READABLE = {"html": "report.html", "pdf": "report.pdf", "docx": "report.docx", "xlsx": "results.xlsx"}
+_READABLE = ("report.html", "report.pdf", "report.docx", "results.xlsx")
 
 
 @dataclass
@@ -33,8 +33,12 @@ class Request:
     """Until a report has been opened."""
 
     def __post_init__(self) -> None:
-        if self.opens and not _READABLE.keys() & self.rendering.formats:
+        if self.opens and not self._reports:
             raise EstimationError("--open needs a report to open. Add html to --formats.")
+
+    @property
+    def _reports(self) -> list[str]:
+        return [file for file in _READABLE if format_of(file) in self.rendering.formats]
 
     def run(self, cache: StepCache | None = None) -> int:
         """Returns the exit status."""
@@ -53,7 +57,7 @@ class Request:
             terminal.show_path("Index", index := store_index(outcomes, self.out, self.rendering))
             self._open([index])
         elif folder := outcomes[0].folder:
-            self._open([folder / file for name, file in _READABLE.items() if name in self.rendering.formats])
+            self._open([folder / file for file in self._reports])
         return max(outcome.exit_status for outcome in outcomes)
 
     def watch(self) -> None:

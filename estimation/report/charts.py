@@ -241,6 +241,11 @@ def data_url(svg: bytes) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
 
 
+def image_url(figure: Figure) -> str:
+    """For a page that has no folder of figures."""
+    return data_url(export(figure, ["svg"])["svg"])
+
+
 def _settle_layout(canvas: "Canvas") -> None:
     """Once, by the SVG's measures, whatever the formats. With a layout engine, saving draws twice."""
     from matplotlib.backends.backend_svg import FigureCanvasSVG

@@ -177,10 +177,7 @@ def comparison_page(comparison: Comparison, templates: Templates) -> str:
         headline=headline(comparison),
         tables=tables,
         explained=why and lay_out(why.table),
-        waterfalls=[
-            (each, charts.data_url(charts.export(each, ["svg"])["svg"]))
-            for each in (why.figures if why else ())
-        ],
+        waterfalls=[(each, charts.image_url(each)) for each in (why.figures if why else ())],
     )
 
 

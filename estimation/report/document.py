@@ -89,6 +89,7 @@ class Document:
 
     @property
     def checks_table(self) -> Item | None:
+        """Users' copies of the first release's templates read it."""
         return next((part.items[0] for part in self.parts if part.key == "checks"), None)
 
     def tables(self) -> list[tuple[Item, Table]]:

@@ -45,7 +45,7 @@ def exhibit(document: Document, name: str) -> Exhibit:
         known = [text for item, _ in numbered for text in (item.name, item.slug)]
         raise EstimationError(f"The report has no table or figure '{name}'. {suggestion(name, known)}")
     item, block = found
-    layout, image = (lay_out(block), None) if isinstance(block, Table) else (None, _image(block))
+    layout, image = (lay_out(block), None) if isinstance(block, Table) else (None, charts.image_url(block))
     return Exhibit(
         item.name, block.title, Templates(None).fill("exhibit.html.j2", item=item, layout=layout, image=image)
     )
@@ -53,13 +53,9 @@ def exhibit(document: Document, name: str) -> Exhibit:
 
 def summary_html(document: Document) -> str:
     chart = document.summary.chart
-    images = {chart.slug: _image(chart.block)} if chart and isinstance(chart.block, Figure) else {}
+    images = {chart.slug: charts.image_url(chart.block)} if chart and isinstance(chart.block, Figure) else {}
     return Templates(None).fill("exhibit.html.j2", item=None, document=document, images=images, links=False)
 
 
 def _numbered(document: Document) -> list[tuple[Item, Table | Figure]]:
     return [*document.tables(), *document.figures()]
-
-
-def _image(figure: Figure) -> str:
-    return charts.data_url(charts.export(figure, ["svg"])["svg"])

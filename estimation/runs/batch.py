@@ -16,7 +16,7 @@ from estimation.runs.ownership import write_page
 from estimation.runs.runner import Progress, execute
 from estimation.runs.software import installed_software
 from estimation.runs.step_cache import StepCache
-from estimation.runs.storage import run_folder, store, store_packed
+from estimation.runs.storage import folder_of, run_folder, store, store_packed
 from estimation.runs.study import prepare
 from estimation.runs.workers.jobs import Done, Job, Reply, Workers, failure, read_job
 from estimation.runs.workers.local import processes, this_process
@@ -157,8 +157,8 @@ def _jobs(
 def _outcome(spec: Path, reply: Reply, out: Path) -> Outcome:
     if not isinstance(reply, Done):
         return Outcome(spec, None, None, reply.problems)
+    folder = folder_of(out, spec, is_partial=bool(reply.packed.manifest.only))
     try:
-        folder = run_folder(out, spec, is_partial=bool(reply.packed.manifest.only))
         receipt = store_packed(reply.packed, folder)
     except Exception as error:
         return _outcome(spec, failure(error), out)

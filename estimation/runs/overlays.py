@@ -36,7 +36,7 @@ def with_overlay_effects(study: Study, steps: Mapping[str, StepResult]) -> dict[
             )
             own = {
                 "banks": ", ".join(overlay.banks) or None,
-                "expired": str(study.inputs.today) > overlay.expires,
+                "expired": overlay.has_expired(study.inputs.today),
             }
             sizes = {scenario: size for (of, scenario), size in study.adjustments[name].items() if of == key}
             # A forecast may reach the result through a scenario of another name.
@@ -52,7 +52,7 @@ def with_overlay_effects(study: Study, steps: Mapping[str, StepResult]) -> dict[
                 for scenario, each in effects.items()
             ]
         if name == next(reversed(adjusted)):
-            bare = {other: each.model_copy(update={"overlays": {}}) for other, each in adjusted.items()}
+            bare = {other: each.without_overlays() for other, each in adjusted.items()}
             effects = effects if number == 1 else _effects(study, bare, target, ALL_OVERLAYS, findings)
             rows += [
                 {"overlay": ALL_OVERLAYS, "scenario": scenario, "expired": False, **each}
@@ -109,7 +109,7 @@ def _effects(
 def _expiries(study: Study, step: Adjustable) -> Iterator[Finding]:
     """The date decides the verdict and never the numbers, so an expired overlay still applies."""
     for name, overlay in step.overlays.items():
-        if str(study.inputs.today) > overlay.expires:
+        if overlay.has_expired(study.inputs.today):
             yield OVERLAY_EXPIRED.warning(
                 f"The overlay '{name}' expired after {overlay.expires}, and the result still includes it. "
                 f"Ask its owner ({overlay.owner}) to renew it, or remove it."

@@ -61,7 +61,7 @@ def execute(study: Study, progress: Progress | None = None, cache: StepCache | N
             steps[name], seconds[name] = known
             recalled.add(place)
             continue
-        for need in [each for each in order if each in recalled and each in study.upstream(place)]:
+        for need in sorted(recalled.intersection(study.upstream(place)), key=order.index):
             run(need, None)
         if place[0] == "steps":
             run(place, obstacle)

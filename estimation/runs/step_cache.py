@@ -8,6 +8,7 @@ from estimation.results import Finding, StepResult
 from estimation.runs.checks.plan import POLICY
 from estimation.runs.study import Study
 from estimation.spec.document import Place
+from estimation.steps.overlays import Adjustable
 
 
 @dataclass
@@ -32,7 +33,7 @@ class StepCache:
             for name, each in study.spec.data.items()
         ]
         self._shared = repr([heading.seed, heading.significance, data, files, self._findings])
-        if any(getattr(step, "overlays", None) for step in study.spec.steps.values()):
+        if any(isinstance(step, Adjustable) and step.overlays for step in study.spec.steps.values()):
             self._results = {}  # Their effects are measured on every step's model.
 
     def recall(self, study: Study, step: str) -> tuple[StepResult, float] | None:

@@ -55,6 +55,10 @@ class Packed:
     notices: tuple[str, ...]
 
 
+def folder_of(out: Path, spec: Path, *, is_partial: bool) -> Path:
+    return out / (f"{spec.stem}.partial" if is_partial else spec.stem)
+
+
 def run_folder(out: Path, spec: Path, *, is_partial: bool = False) -> Path:
     """Where a spec's run goes. What would stop it being stored is refused now, before a long fit."""
     if not spec.stem.strip(". ") or spec.stem.startswith(PREFIX):
@@ -62,7 +66,7 @@ def run_folder(out: Path, spec: Path, *, is_partial: bool = False) -> Path:
             f"A run's folder takes the spec's name, and cannot be called '{spec.stem}'. Rename the spec."
         )
         raise InputError([Fault(str(spec), message)])
-    folder = out / (f"{spec.stem}.partial" if is_partial else spec.stem)
+    folder = folder_of(out, spec, is_partial=is_partial)
     if folder.exists():
         with _writing(folder):
             refuse_foreign_files(folder, [RESULTS], earlier_manifest(folder))

@@ -68,6 +68,10 @@ class Shock(OneOf):
     set: Path | None = None
     """Replaces the base path."""
 
+    @property
+    def size(self) -> float | list[float]:
+        return next(each for each in (self.add, self.multiply, self.set) if each is not None)
+
 
 class ShockedScenario(FromHistory):
     """Another scenario with some of its paths moved."""

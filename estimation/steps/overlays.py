@@ -2,6 +2,7 @@
 
 from abc import ABC
 from collections.abc import Collection, Mapping, Sequence
+from datetime import date
 from typing import Self
 
 import numpy as np
@@ -52,11 +53,14 @@ class Overlay(Shock):
     expires: Day
     """The last day on which it is approved, as in 2027-06-30."""
 
+    def has_expired(self, today: date) -> bool:
+        return str(today) > self.expires
+
     def applied(self, values: Floats, periods: pd.PeriodIndex, banks: Sequence[str]) -> Floats:
         """`values` are banks by periods, or one row."""
         first = on_calendar(self.start, periods, "start") if self.start else periods[0]
         last = on_calendar(self.end, periods, "end") if self.end else periods[-1]
-        size = next(each for each in (self.add, self.multiply, self.set) if each is not None)
+        size = self.size
         steps = np.arange(len(periods)) + periods[0].ordinal - first.ordinal
         during = (
             (steps >= 0) & (periods <= last) & (steps < (len(size) if isinstance(size, list) else np.inf))
@@ -92,6 +96,9 @@ class Adjustable(Step, ABC):
 
     def beyond_recipe(self, steps: Mapping[str, Step]) -> str | None:
         return "A step with overlays has no second implementation." if self.overlays else None
+
+    def without_overlays(self) -> Self:
+        return self.model_copy(update={"overlays": {}})
 
     def require_paths(self, names: Collection[str]) -> None:
         for name, overlay in self.overlays.items():

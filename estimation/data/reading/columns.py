@@ -116,8 +116,9 @@ class Columns(Mapping[str, FileColumn]):
         named = {pair for name in self._options.columns for pair in self._source(name)}
         seen: set[str] = set()
         for file, table in enumerate(self._stack.tables):
+            filters = self._filters(file)
             keys = table.keys - {
-                position for position, header in enumerate(table.headers) if header in self._filters(file)
+                position for position, header in enumerate(table.headers) if header in filters
             }
             own = [
                 header

@@ -93,7 +93,7 @@ def _is_same_file(first: Study, second: Study, name: str) -> bool:
 
 def _without_overlays(steps: Mapping[str, Step]) -> dict[str, Step]:
     return {
-        name: step.model_copy(update={"overlays": {}}) if isinstance(step, Adjustable) else step
+        name: step.without_overlays() if isinstance(step, Adjustable) else step
         for name, step in steps.items()
     }
 

@@ -152,9 +152,7 @@ def _refuse_ambiguous(dataset: Dataset, base: Scenario, series: Expression) -> N
 
 
 def _apply(shock: Shock, series: Expression, base: Floats) -> Floats:
-    size = np.asarray(
-        next(each for each in (shock.add, shock.multiply, shock.set) if each is not None), dtype=float
-    )
+    size = np.asarray(shock.size, dtype=float)
     if size.ndim and len(size) != len(base):
         raise ModelError(
             f"The shock to {series} has {count(len(size), 'value')} but the base has "

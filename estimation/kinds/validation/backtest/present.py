@@ -23,13 +23,10 @@ def breach(view: StepView, table: str, row: Row, column: str) -> Told | None:
         return None
     value, ahead = float(row[column] or 0), f"{count(int(row['horizon'] or 0), view.period)} ahead"
     if column == "coverage":
-        nominal = percent(view.table("statistics").floats("nominal_coverage")[0])
-        text = f"In the backtest, {ahead}, the {nominal} intervals held only {value:.0%} of the outcomes."
-        return (
-            Told("Poor coverage", text, "poor_coverage")
-            if value < view.table("statistics").floats("nominal_coverage")[0]
-            else None
-        )
+        nominal = view.table("statistics").floats("nominal_coverage")[0]
+        held = f"the {percent(nominal)} intervals held only {value:.0%} of the outcomes"
+        text = f"In the backtest, {ahead}, {held}."
+        return Told("Poor coverage", text, "poor_coverage") if value < nominal else None
     if column in _BENCHMARKS and value > 1:
         is_one = len(view.table("accuracy").distinct("estimator")) == 1
         whose = "the model's forecast error" if is_one else f"the forecast error of {row['estimator']}"

@@ -71,15 +71,12 @@ def _extreme(measure: Measure, path: Rows, scale: Scale, *, is_main: bool) -> st
     )
 
 
-def _breaches(path: Rows) -> int:
-    return int(max(path.floats("n_under_minimum"))) if "n_under_minimum" in path.first() else 0
-
-
 def _minimum(view: StepView, path: Rows) -> str:
     if "n_under_minimum" not in path.first():
         return ""
     lowest = view.table("shortfalls").where(scenario=path.first()["scenario"])
-    number = max(_breaches(path), sum(each > 0 for each in lowest.floats("shortfall")))
+    at_once = int(max(path.floats("n_under_minimum")))
+    number = max(at_once, sum(each > 0 for each in lowest.floats("shortfall")))
     if not number:
         return f"no bank falls below {wording.minimum_text(view)}"
     return (
